@@ -4,6 +4,8 @@ from typing import Literal
 
 from study.model.values import Frozen, Value
 
+TUNING = ("tune", "tpe")
+
 
 class Axis(Frozen):
     """One swept parameter: a list of `choices`, or a range from `low` to `high`."""
@@ -18,12 +20,15 @@ class Axis(Frozen):
 
 
 class Sweep(Frozen):
-    method: Literal["grid", "sobol", "morris", "tpe"]
+    method: Literal["grid", "sobol", "morris", "tune", "tpe"]
     space: tuple[Axis, ...]
     trials: int | None = None  # None for a grid
-    batch: int = 8  # tpe: trials proposed at once
-    prune: bool = True  # tpe: stop hopeless trials early
-    confirm_runs: int = 30  # tpe: fresh seeds for the winner and the defaults
-    confirm: bool = (
-        False  # whether a design's best trial meets the defaults, as tuning's always does
-    )
+    batch: int = 8  # tuning: trials proposed at once
+    prune: bool = True  # tuning: stop hopeless trials early
+    confirm_runs: int = 30  # tuning: fresh seeds for the winner and the defaults
+    confirm: bool = False  # whether a design's best trial meets the defaults, as tuning's does
+
+    @property
+    def tunes(self) -> bool:
+        """Whether its trials rest on earlier results, where a design fixes them in advance."""
+        return self.method in TUNING

@@ -25,7 +25,7 @@ def run_sweep(study: Study, engine: Engine) -> None:
     """Compute whatever the engine's folder lacks of a sweep."""
     with quiet_optuna():
         journal = Journal(study, engine.folder.path)
-        if sweep_of(study).method == "tpe":
+        if sweep_of(study).tunes:
             outcomes = Tuning(study, engine, journal).run()
         else:
             outcomes = _run_design(study, engine, journal)

@@ -32,7 +32,7 @@ def _binding(study: Study) -> dict[str, Any]:
     for axis in sweep.space:
         ends = axis.model_dump(include={"low", "high", "log", "levels"}, exclude_defaults=True)
         binding[f"space.{axis.name}"] = list(axis.choices) or ends
-    if sweep.method == "tpe":
+    if sweep.tunes:
         problems = [f"{problem.id} (D={problem.dim})" for problem in study.problems]
         binding |= {"batch": sweep.batch, "prune": sweep.prune}
         binding |= {"runs": study.runs, "problems": problems}

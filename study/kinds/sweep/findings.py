@@ -31,8 +31,8 @@ _MEANINGS = {
     "or with its interactions (total).",
     "morris": "mu_star is the mean size of the change of score over a parameter's range, and sigma "
     "is how much that change varies.",
-    "tpe": "Importances are Optuna's, and add up to 1 even if nothing matters.",
 }
+_IMPORTANCES = "Importances are Optuna's, and add up to 1 even if nothing matters."
 
 
 def sweep_sections(results: Results) -> list[Section]:
@@ -89,7 +89,7 @@ def _index_table(study: Study, found: Sensitivity) -> Table:
     rows = found.overall
     rows = rows[(rows["index"] != INTERACTION) | (rows["verdict"] == MATTERS)]
     method = sweep_of(study).method
-    note = f"{_MEANINGS[method]} A column's intervals hold together at 95%."
+    note = f"{_MEANINGS.get(method, _IMPORTANCES)} A column's intervals hold together at 95%."
     if method != "grid":
         note += " Verdicts come from a sharper test, so an interval may reach 0 where it matters."
     return Table("sweep-indices", "Indices over all problems", _narrow(rows), note)
@@ -143,7 +143,7 @@ def _trial_section(outcomes: TrialRuns, ended: pd.DataFrame) -> Section:
     best[list(map(error_name, problems))] = errors
     note += f" The last columns are median errors{_which(study)}."
     table = Table("sweep-best-trials", "The best trials", best, note)
-    if sweep_of(study).method != "tpe":
+    if not sweep_of(study).tunes:
         return Section("Trials", tables=[table])
     pruned = int((ended["state"] == "pruned").sum())
     scale = (

@@ -22,7 +22,8 @@ from study.statistics.ties import RULE, tie_for_being_small
 from study.terminal.wording import counted, listed, number, percent, problem_name
 
 _LARGE_INDEX = 0.25
-LEADING_INDEX = {"grid": "main effect", "sobol": "total", "morris": "mu_star", "tpe": IMPORTANCE}
+LEADING_INDEX = {"grid": "main effect", "sobol": "total", "morris": "mu_star"}
+LEADING_INDEX |= {"tune": IMPORTANCE, "tpe": IMPORTANCE}
 
 
 def mattering(rows: pd.DataFrame) -> list[str]:
@@ -38,7 +39,7 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
     if real:
         sentences.append(f"{listed(real, most=20)} {'matters' if len(real) == 1 else 'matter'}.")
         # A search soon stops trying most of a range.
-        lead = "Among these trials, the" if sweep_of(study).method == "tpe" else "The"
+        lead = "Among these trials, the" if sweep_of(study).tunes else "The"
         sizes = _sizes(leading.set_index("parameter").loc[real, "size"])
         sentences.append(f"{lead} effect is {sizes}.")
         if pairs := mattering(rows[rows["index"] == INTERACTION]):
@@ -53,7 +54,7 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
         sentences.append(f"No parameter stands out from the noise: not {', nor '.join(rest)}.")
     large = leading.loc[leading["estimate"] >= _LARGE_INDEX, "parameter"]
     # Some importance is always large, as they add up to 1.
-    if sweep_of(study).method != "tpe" and (unsettled := [n for n in large if n in rest]):
+    if not sweep_of(study).tunes and (unsettled := [n for n in large if n in rest]):
         sentences.append(
             f"The estimate for {listed(unsettled)} is large, so this sweep may be too small to "
             "tell. Raise runs."

@@ -15,7 +15,7 @@ UNFINISHED = "unfinished"
 def trial_frame(outcomes: TrialRuns) -> pd.DataFrame:
     """A state is complete, pruned, failed (no run gave a number) or unfinished (no score)."""
     sweep = sweep_of(outcomes.study)
-    scores = _tuning_scores(outcomes) if sweep.method == "tpe" else design_scores(outcomes)
+    scores = _tuning_scores(outcomes) if sweep.tunes else design_scores(outcomes)
 
     def state(trial: int) -> str:
         if trial not in scores:

@@ -48,9 +48,7 @@ def sensitivity(outcomes: TrialRuns, trials: list[int]) -> Sensitivity | None:
     if len(used) < (trial_count(sweep) if sweep.method == "grid" else least_trials(sweep)):
         return None
     points = unit_design(sweep, study.seed)[used] if sweep.method == "morris" else None
-    scores = pooled_scores(
-        outcomes.table(used.tolist()), study.problems, always_rank=sweep.method == "tpe"
-    )
+    scores = pooled_scores(outcomes.table(used.tolist()), study.problems, always_rank=sweep.tunes)
 
     def analysed(scores: Floats) -> tuple[Sample, Analysis]:
         rows = np.flatnonzero(~np.isnan(scores).all(axis=(1, 2)))
@@ -58,7 +56,7 @@ def sensitivity(outcomes: TrialRuns, trials: list[int]) -> Sensitivity | None:
         sample = Sample(sweep.space, values, _filled(scores[rows]))
         if points is not None:
             return sample, analyse_morris(sample, points)
-        if sweep.method == "tpe":
+        if sweep.tunes:
             return sample, analyse_tuning(
                 sample, np.flatnonzero(~np.isnan(scores[rows].sum((1, 2))))
             )

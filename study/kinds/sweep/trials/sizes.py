@@ -32,7 +32,7 @@ def block_size(sweep: Sweep) -> int:
 
 def confirms(sweep: Sweep) -> bool:
     """Whether the best trial meets the defaults on fresh seeds."""
-    return sweep.confirm or sweep.method == "tpe"
+    return sweep.confirm or sweep.tunes
 
 
 def pilot_size(sweep: Sweep) -> int:
@@ -48,7 +48,7 @@ def trial_count(sweep: Sweep) -> int:
 
 
 def least_trials(sweep: Sweep) -> int:
-    return pilot_size(sweep) + 2 if sweep.method == "tpe" else _LEAST_BLOCKS * block_size(sweep)
+    return pilot_size(sweep) + 2 if sweep.tunes else _LEAST_BLOCKS * block_size(sweep)
 
 
 def check_sweep(study: Study) -> None:
@@ -56,7 +56,7 @@ def check_sweep(study: Study) -> None:
     sweep = sweep_of(study)
     if sweep.method == "grid":
         return
-    if sweep.method == "tpe":
+    if sweep.tunes:
         cause = f"its first {pilot_size(sweep)} trials are random"
     else:
         cause = (
@@ -91,7 +91,7 @@ def describe_sweep(study: Study) -> str:
     total = counted(planned_runs(study), "run")
     if confirms(sweep):
         size += f" + {2 * sweep.confirm_runs * len(study.problems):,} to confirm the winner"
-    if sweep.method == "tpe" and sweep.prune:
+    if sweep.tunes and sweep.prune:
         total = f"at most {total}"
     names = ", ".join(axis.name for axis in sweep.space)
     return f"Sweep of {study.algorithms[0].label} ({names}) by {sweep.method}: {size} = {total}."

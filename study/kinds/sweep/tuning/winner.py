@@ -38,7 +38,7 @@ class Recommendation:
 
 def best_trial(outcomes: TrialRuns) -> int:
     """Of a finished sweep. Among a design's equals, it is the one that changes fewest defaults."""
-    if sweep_of(outcomes.study).method == "tpe":
+    if sweep_of(outcomes.study).tunes:
         return Race(outcomes).winner()
     scores, before = design_scores(outcomes), defaults(outcomes.study)
     return min(scores, key=lambda n: (round(scores[n], 12), _changes(outcomes.values[n], before)))

@@ -1,76 +1,40 @@
-"""The `sweep` of a study: its method, and a space in which every point is valid."""
+"""The `space` of a sweep, in which every point is valid."""
 
 import itertools
 import math
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from algorithms import Parameter
-from study.kinds.sweep.trials.sizes import GRID_LEVELS, check_sweep, planned_runs
-from study.model import Axis, Study, Sweep, Value
+from study.kinds.sweep.trials.sizes import GRID_LEVELS
+from study.model import Axis, Value
 from study.model.record import COLUMNS
 from study.studyfile import limits
 from study.studyfile.algorithm_section import SETTINGS, Chosen, check_memory
 from study.studyfile.node import Node
-from study.studyfile.reader import SectionReader
 from swarmstudy.errors import InputError, suggest
 
-_METHOD = Parameter("method", "grid", choices=("grid", "sobol", "morris", "tpe"))
-_TRIALS = Parameter("trials", 1, low=1)
-_TPE_OPTIONS = {
-    "batch": Parameter("batch", 1, low=1),
-    "prune": Parameter("prune", True),
-}
-_CONFIRM_RUNS = Parameter("confirm_runs", 2, low=2)
 _LOG = Parameter("log", False)
 _LEVELS = Parameter("levels", GRID_LEVELS, low=2, high=limits.VALUES)
 _MOST_CORNERS = 4096
 
 
-def read_sweep(node: Node, algorithms: Sequence[Chosen], dim: int) -> tuple[Sweep, Node]:
-    """The sweep, and the place that decides its number of trials. `dim` is the study's largest."""
-    keys = ("method", "trials", "space", *_TPE_OPTIONS, "confirm_runs")
-    fields = node.fields("sweep", keys, "sweep: {method: sobol, trials: 256}")
+def read_space(
+    sweep: Node, fields: Mapping[str, Node], method: str, algorithms: Sequence[Chosen], dim: int
+) -> tuple[Axis, ...]:
     if len(algorithms) > 1:
         algorithms[1].node.refuse(
             f"a sweep takes one algorithm, but the study has {len(algorithms)}. "
             "Give each a study file of its own."
         )
-    if "method" not in fields:
-        node.refuse(f"the sweep needs a method: {_METHOD.valid}.")
-    method = fields["method"].read(_METHOD)
-    options: dict[str, Any] = {}
-    if method == "grid" and "trials" in fields:
-        fields["trials"].refuse("a grid runs every combination, so it takes no trials. Remove it.")
-    if method != "grid":
-        if "trials" not in fields:
-            fields["method"].refuse(f"{method} needs a number of trials. Add, say, trials: 256.")
-        options["trials"] = fields["trials"].read(_TRIALS)
-    for name, option in _TPE_OPTIONS.items():
-        if name in fields:
-            if method != "tpe":
-                fields[name].refuse(f"{name} is only for tpe, not {method}. Remove it.")
-            options[name] = fields[name].read(option)
-    if "confirm_runs" in fields:
-        options["confirm_runs"] = fields["confirm_runs"].read(_CONFIRM_RUNS)
-        options["confirm"] = method != "tpe"
-
-    chosen, grid, place = algorithms[0], method == "grid", fields.get("space", node)
+    chosen, grid, place = algorithms[0], method == "grid", fields.get("space", sweep)
     if "space" in fields:
         space = _given(place, chosen, grid, dim)
     else:
         space = _suggested(place, chosen, grid)
     _check_corners(space, chosen, place)
-    return Sweep(method=method, space=tuple(space), **options), fields.get("trials", place)
-
-
-def _checked_runs(study: Study) -> int:
-    check_sweep(study)
-    return planned_runs(study)
-
-
-SECTION = SectionReader(read_sweep, _checked_runs, keys=("method", "trials", "space"))
+    return tuple(space)
 
 
 def _ends(axis: Axis) -> tuple[Any, ...]:
