@@ -107,6 +107,12 @@ class Study(Frozen):
     granularity: Literal["run", "cell"] = "run"
     time_limit: float | None = None  # seconds a run
     sweep: Sweep | None = None
+    holdout: tuple[ProblemEntry, ...] = ()  # problems that a sweep's trials never see
+
+    @property
+    def all_problems(self) -> tuple[ProblemEntry, ...]:
+        """Every problem on which the study may have runs."""
+        return *self.problems, *self.holdout
 
     @property
     def axes(self) -> tuple[Axis, ...]:
