@@ -2,25 +2,14 @@
 
 from typing import Literal
 
-from study.model.values import Frozen, Value
+from study.model.axis import Axis
+from study.model.values import Frozen
 
 TUNING = ("tune", "tpe")
 
 
-class Axis(Frozen):
-    """One swept parameter: a list of `choices`, or a range from `low` to `high`."""
-
-    name: str
-    choices: tuple[Value, ...] = ()
-    low: float | None = None
-    high: float | None = None
-    log: bool = False
-    integer: bool = False
-    levels: int | None = None  # how many values a grid takes from a range
-
-
 class Sweep(Frozen):
-    method: Literal["grid", "sobol", "morris", "tune", "tpe"]
+    method: Literal["grid", "sobol", "morris", "tune", "tpe", "scorer"]
     space: tuple[Axis, ...]
     trials: int | None = None  # None for a grid
     batch: int = 8  # tuning: trials proposed at once
