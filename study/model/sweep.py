@@ -16,6 +16,7 @@ class Sweep(Frozen):
     prune: bool = True  # tuning: stop hopeless trials early
     confirm_runs: int = 30  # tuning: fresh seeds for the winner and the defaults
     confirm: bool = False  # whether a design's best trial meets the defaults, as tuning's does
+    ablation: bool = False  # whether the path from the defaults to the winner is traced
 
     @property
     def tunes(self) -> bool:
