@@ -36,18 +36,20 @@ def _settings(results: Results, protocol: str) -> Section:
         columns=["Label", "Algorithm", "Population", "Budget", "Constraints", "Parameters"],
         dtype=object,  # A missing population would make floats of the others.
     )
-    if not any(problem.constrained for problem in study.problems):
+    if not any(problem.constrained for problem in study.all_problems):
         algorithms = algorithms.drop(columns="Constraints")
     problems = pd.DataFrame(
         [
             (_source(p.id, p.code), p.dim, p.maximize, p.constrained, p.optimum)
-            for p in study.problems
+            for p in study.all_problems
         ],
         columns=["Problem", "D", "Maximised", "Constrained", "Best known value"],
     ).astype({"Best known value": float})
     for heading, name in _STATED.items():
-        if any(getattr(p, name) is not None for p in study.problems):
-            problems[heading] = pd.Series([getattr(p, name) for p in study.problems], dtype=float)
+        if any(getattr(p, name) is not None for p in study.all_problems):
+            problems[heading] = pd.Series(
+                [getattr(p, name) for p in study.all_problems], dtype=float
+            )
     provenance = pd.DataFrame(
         [
             (p.since, p.fingerprint, p.platform, ", ".join(map(" ".join, p.versions.items())))

@@ -72,7 +72,7 @@ def _failed_runs(failed: pd.DataFrame) -> Table:
 
 
 def _found(results: Results, failed: pd.DataFrame) -> Table:
-    problems = {problem.key: problem for problem in results.study.problems}
+    problems = {problem.key: problem for problem in results.study.all_problems}
     begun = failed[failed["evaluations"] > 0]
     rows = []
     for r in results.records(begun.head(_MOST_RUNS)):

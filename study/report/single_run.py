@@ -159,9 +159,9 @@ def _find(
         raise InputError(f'{study.name} has no algorithm "{label}". {suggest(label, algorithms)}')
     if algorithms[label].imported:
         raise InputError(f"{label} was imported, so its runs cannot be repeated. Choose another.")
-    sizes = [entry for entry in study.problems if entry.id.casefold() == problem.casefold()]
+    sizes = [entry for entry in study.all_problems if entry.id.casefold() == problem.casefold()]
     if not sizes:
-        known = dict.fromkeys(entry.id for entry in study.problems)
+        known = dict.fromkeys(entry.id for entry in study.all_problems)
         raise InputError(f'{study.name} has no problem "{problem}". {suggest(problem, known)}')
     entries = [entry for entry in sizes if dim in (None, entry.dim)]
     if len(entries) != 1:

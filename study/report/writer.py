@@ -49,7 +49,7 @@ def _summary(results: Results) -> pd.DataFrame:
         return summarise(outcomes(runs, study.problems))
     # The swept parameters join afterwards, as one may be named like a column of the statistics.
     cell = ["algorithm", "trial", "problem", "dim"]
-    summary = summarise(outcomes(runs[["trial", *COLUMNS]], study.problems), cell)
+    summary = summarise(outcomes(runs[["trial", *COLUMNS]], study.all_problems), cell)
     swept = runs.drop_duplicates(cell)[[axis.name for axis in study.axes]]
     parts = summary.iloc[:, :2], swept.reset_index(drop=True), summary.iloc[:, 2:]
     return pd.concat(parts, axis=1)

@@ -50,7 +50,7 @@ class Folder:
         self.study, self._stated = study, stated or {}
         self._views = (*VIEWS, *rules_of(study).views)
         self._taken = ("batches", *self._views)
-        if any(problem.simulation for problem in study.problems):
+        if any(problem.simulation for problem in study.all_problems):
             self._views += (EVALUATIONS,)
             self._taken += (EVALUATIONS, CALLS)
         path = _lasting(path, say)

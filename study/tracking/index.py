@@ -65,7 +65,7 @@ class Index:
         self.groups: dict[tuple[str | int, ...], Group] = {}
         self._folder, self._study = folder, study
         self._labels = {entry.label for entry in study.algorithms}
-        self._problems = {entry.key for entry in study.problems}
+        self._problems = {entry.key for entry in study.all_problems}
         self._read: set[Path] = set()
         self._lists = functools.lru_cache(maxsize=6)(_lists)
 

@@ -31,7 +31,7 @@ class Naming:
     def __init__(self, study: Study) -> None:
         self._study = study
         self._algorithms = {entry.label: entry for entry in study.algorithms}
-        self._problems = {entry.key: entry for entry in study.problems}
+        self._problems = {entry.key: entry for entry in study.all_problems}
         self._colours = dict(zip(self._algorithms, _COLOURS, strict=False))
         self._suffixes = _suffixes({p.key: f"{file_name(p.id)}-d{p.dim}" for p in study.problems})
         labels = _suffixes({label: file_name(label) for label in self._algorithms})
@@ -77,7 +77,7 @@ class Naming:
 
     def suffix(self, group: Group, problem: ProblemEntry) -> str:
         """What tells a trial's metrics on each problem apart."""
-        alone = group.trial is None or len(self._problems) == 1
+        alone = group.trial is None or len(self._study.problems) == 1
         return "" if alone else self._suffixes[problem.key]
 
     def best_file(self, group: Group, problem: ProblemEntry) -> str:
