@@ -69,12 +69,12 @@ def _problem(name: str, dim: int) -> "Problem":
 
 
 def _entry(study: "Study", name: str | None, dim: int) -> "ProblemEntry":
-    ids = list(dict.fromkeys(entry.id for entry in study.problems))
+    ids = list(dict.fromkeys(entry.id for entry in study.all_problems))
     if name is None and len(ids) > 1:
         raise InputError(
             f"{study.name} has several problems. Add one to the file, as in :{ids[0]}."
         )
-    sizes = [entry for entry in study.problems if name in (None, entry.id)]
+    sizes = [entry for entry in study.all_problems if name in (None, entry.id)]
     if not sizes:
         raise InputError(f'{study.name} has no problem "{name}". {suggest(str(name), ids)}')
     return next((entry for entry in sizes if entry.dim == dim), sizes[0])

@@ -134,7 +134,7 @@ def check_journals(
     results: Path, study: Study, is_finished: Callable[[CellKey, int], bool]
 ) -> None:
     """Refuse unfinished runs' calls of another problem or seed. Mere failures are dropped."""
-    for problem in (problem for problem in study.problems if problem.simulation):
+    for problem in (problem for problem in study.all_problems if problem.simulation):
         foreign, changed = [], set()
         for journal in stored_journals(results, problem):
             header = journal.header

@@ -27,7 +27,7 @@ def read_evaluations(folder: Path, study: Study) -> pd.DataFrame:
 
     rows = [
         row
-        for problem in study.problems
+        for problem in study.all_problems
         if problem.simulation
         for journal in sorted(stored_journals(folder, problem), key=place)
         for row in _rows(journal, problem)
@@ -38,7 +38,7 @@ def read_evaluations(folder: Path, study: Study) -> pd.DataFrame:
 
 
 def write_evaluations(folder: Path, study: Study) -> None:
-    if any(problem.simulation for problem in study.problems):
+    if any(problem.simulation for problem in study.all_problems):
         write_csv(read_evaluations(folder, study), folder / EVALUATIONS)
 
 

@@ -58,7 +58,7 @@ def extended(
     last_run = max(done.loc[done["host"] != "imported", "run"], default=0)
     problem_keys = set(zip(done["problem"], done["dim"], strict=True))
     algorithms = {a.label: a for a in old.algorithms if old.axes or a.label in labels}
-    problems = {p.key: p for p in old.problems if p.key in problem_keys}
+    problems = {p.key: p for p in old.all_problems if p.key in problem_keys}
 
     found = list(differences("", {"seed": old.seed}, {"seed": study.seed}))
     found += [*rules_of(old).conflicts(old, study), *rules.conflicts(old, study)]
@@ -69,7 +69,7 @@ def extended(
         from study.results.revisions import cannot_continue, superseded
 
         found += [cannot_continue(entry) for entry in study.algorithms if superseded(entry)]
-    for problem in study.problems:
+    for problem in study.all_problems:
         if before := problems.pop(problem.key, None):
             found += _problem_differences(before, problem)
     if found:
@@ -86,7 +86,8 @@ def extended(
     return rules.merged(old, study).model_copy(
         update={
             "algorithms": (*study.algorithms, *algorithms.values()),
-            "problems": (*study.problems, *problems.values()),
+            "problems": (*study.problems, *(p for p in old.problems if p.key in problems)),
+            "holdout": (*study.holdout, *(p for p in old.holdout if p.key in problems)),
             # Beside trials, runs outside them may be numbered beyond `runs`.
             "runs": study.runs if study.axes else max(study.runs, last_run + 1),
         }
@@ -144,7 +145,7 @@ def _edited(source: str) -> str:
 
 
 def _size(study: Study) -> object:
-    return study.sweep, study.runs, {problem.key for problem in study.problems}
+    return study.sweep, study.runs, {problem.key for problem in study.all_problems}
 
 
 def _budget(entry: AlgorithmEntry) -> str:

@@ -56,12 +56,12 @@ class Named:
         )
 
 
-def read_problems(study: Mapping[str, Node], code: UserCode) -> list[Named]:
-    """In the study's order. A problem that is named twice counts once."""
+def read_problems(study: Mapping[str, Node], code: UserCode, key: str = "problems") -> list[Named]:
+    """Those under `key`, in the study's order. A problem that is named twice counts once."""
     shared = _dims(study["dims"]) if "dims" in study else {}
     named: dict[tuple[str, int], Named] = {}
     count = 0
-    for node in study["problems"].items("problems"):
+    for node in study[key].items(key):
         for one in _named(node, shared, code):
             first = named.setdefault(one.entry.key, one)
             if first is not one and (first.start or one.start or first.entry != one.entry):

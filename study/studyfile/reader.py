@@ -15,7 +15,7 @@ from study.studyfile.from_python import from_python
 from study.studyfile.from_text import from_text
 from study.studyfile.node import Node
 from study.studyfile.outside import with_outside_results
-from study.studyfile.problem_section import read_problems
+from study.studyfile.problem_section import Named, read_problems
 from study.studyfile.request import Request
 from study.user_code import UserCode
 from swarmstudy.errors import InputError
@@ -39,12 +39,26 @@ _MISPLACED = {
 
 
 @dataclass(frozen=True)
+class Context:
+    """The rest of a study file, as a section's reader sees it."""
+
+    fields: Mapping[str, Node]
+    algorithms: Sequence[Chosen]
+    problems: Sequence[Named]
+    code: UserCode
+
+    @property
+    def dim(self) -> int:
+        """The largest of the problems'."""
+        return max(named.entry.dim for named in self.problems)
+
+
+@dataclass(frozen=True)
 class SectionReader:
     """Reads the section that a kind of study adds to a study file."""
 
-    # From its node, the algorithms and the largest dimension: its value, and the place that
-    # decides its size.
-    read: Callable[[Node, Sequence[Chosen], int], tuple[Any, Node]]
+    # From its node: the fields of `Study` that it sets, and the place that decides its size.
+    read: Callable[[Node, Context], tuple[dict[str, Any], Node]]
     checked_runs: Callable[[Study], int]  # Raises InputError for a size that cannot work.
     keys: tuple[str, ...] = ()  # those of its keys that people put at the top
 
@@ -101,14 +115,13 @@ def _request(root: Node, default_name: str, folder: Path, sections: Sections) ->
                 code.add_data(pattern)
     algorithms = read_algorithms(fields, code)
     problems = read_problems(fields, code)
-    dim = max(named.entry.dim for named in problems)
-    for chosen in algorithms:
-        population = chosen.entry.population or chosen.declared.default_population(dim)
-        check_memory(population, dim, chosen.population)
+    context = Context(fields, algorithms, problems, code)
+    check_populations(algorithms, context.dim)
     sizes = {}
     for key, section in sections.items():
         if key in fields:
-            options[key], sizes[section] = section.read(fields[key], algorithms, dim)
+            more, sizes[section] = section.read(fields[key], context)
+            options |= more
     study = Study(
         name=name,
         algorithms=tuple(chosen.entry for chosen in algorithms),
@@ -122,6 +135,12 @@ def _request(root: Node, default_name: str, folder: Path, sections: Sections) ->
     stated = {chosen.entry.label: chosen.fixed for chosen in algorithms}
     request = Request(study.model_copy(update={"problems": built}), code, uri, stated)
     return with_outside_results(request, fields, folder)
+
+
+def check_populations(algorithms: Sequence[Chosen], dim: int) -> None:
+    for chosen in algorithms:
+        population = chosen.entry.population or chosen.declared.default_population(dim)
+        check_memory(population, dim, chosen.population)
 
 
 def _fields(root: Node, sections: Sections) -> dict[str, Node]:
