@@ -48,6 +48,20 @@ class Ending:
 
 
 def run_study(request: Request, options: Options, console: Console) -> Ending:
+    with session(request, options, console) as engine:
+        try:
+            kind_of(engine.study).compute(engine.study, engine, request)
+        except StudyDoomed as doom:
+            say(console, str(doom))
+    return Ending(Results(engine.folder.path), engine.failed)
+
+
+@contextlib.contextmanager
+def session(request: Request, options: Options, console: Console) -> Iterator[Engine]:
+    """Open a study's folder, recorder and engine for a block that computes, and then publish.
+
+    An exception in the block keeps the finished runs, and publishes nothing.
+    """
     study = request.study
     tell = functools.partial(say, console)
     path = options.out or Path("results", file_name(study.name))
@@ -60,19 +74,18 @@ def run_study(request: Request, options: Options, console: Console) -> Ending:
         bookmark_store(folder.path, request.tracking_uri)
         add_imported(request.imported, folder, tell)
         try:
-            failed = _compute(request, options, folder, console)
+            with _engine(request, options, folder, console) as engine:
+                yield engine
         except KeyboardInterrupt:
             write_evaluations(folder.path, folder.study)
             raise
-        results = Results(folder.path)
-        report = publish(results, console)
+        report = publish(Results(folder.path), console)
         recorded = recorder.finish()
     tell(f"\nResults: {path}\nReport:  {path / report.name}")
     if recorded:
         tell(f"MLflow:  {recorder.ui_hint}")
-    if failed:
+    if failed := engine.failed:
         tell(f"{counted(failed, 'run')} failed; runs.csv has the causes. Run again to retry.")
-    return Ending(results, failed)
 
 
 def publish(results: Results, console: Console, extra: Sequence[Section] = ()) -> Path:
@@ -86,7 +99,10 @@ def publish(results: Results, console: Console, extra: Sequence[Section] = ()) -
     return write_report(results, [finding, *sections, *extra], kind.protocol(results.study))
 
 
-def _compute(request: Request, options: Options, folder: Folder, console: Console) -> int:
+@contextlib.contextmanager
+def _engine(
+    request: Request, options: Options, folder: Folder, console: Console
+) -> Iterator[Engine]:
     study, kind = folder.study, kind_of(folder.study)
     tell = functools.partial(say, console)
     total = kind.planned_runs(study)
@@ -102,8 +118,4 @@ def _compute(request: Request, options: Options, folder: Folder, console: Consol
             yield pool
 
     with Progress(total, console) as progress, Engine(study, folder, workers, progress) as engine:
-        try:
-            kind.compute(study, engine)
-        except StudyDoomed as doom:
-            tell(str(doom))
-    return engine.failed
+        yield engine

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from study.execution.engine import Engine
     from study.results.reader import Results
     from study.studyfile.reader import SectionReader
+    from study.studyfile.request import Request
 
 
 class Kind(Rules, abc.ABC):
@@ -37,8 +38,11 @@ class Kind(Rules, abc.ABC):
     def tasks(self, study: Study) -> Iterable[Task]:
         return comparison_tasks(study)
 
-    def compute(self, study: Study, engine: "Engine") -> None:
-        """Have the engine compute what its folder lacks. Override it if tasks rest on results."""
+    def compute(self, study: Study, engine: "Engine", request: "Request | None" = None) -> None:
+        """Have the engine compute what its folder lacks. Override it if tasks rest on results.
+
+        `request` has what the folder does not keep, such as the user's code.
+        """
         for _ in engine.compute(self.tasks(study)):
             pass
 

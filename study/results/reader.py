@@ -46,7 +46,7 @@ class Results:
         """One row a run, with the columns of `runs.csv`, in the study's order."""
         index = self._index
         runs = index[list(COLUMNS)].copy()
-        if self.study.axes:
+        if self.study.sweep:
             codes, texts = pd.factorize(index["swept"])
             swept = [json.loads(text) for text in texts]
             runs.insert(1, "trial", index["trial"])
@@ -111,12 +111,12 @@ class Results:
         index = index.drop_duplicates(_RUN_KEY, keep="last")
 
         labels = {entry.label: place for place, entry in enumerate(self.study.algorithms)}
-        problems = {entry.key: place for place, entry in enumerate(self.study.problems)}
+        problems = {entry.key: place for place, entry in enumerate(self.study.all_problems)}
         keys = zip(index["problem"].to_list(), index["dim"].to_list(), strict=True)
         index["problem_place"] = [problems.get(key, -1) for key in keys]
         # Runs outside a study's trials have labels of their own.
         index["place"] = (
-            index["algorithm"].map(labels).fillna(len(labels) if self.study.axes else -1)
+            index["algorithm"].map(labels).fillna(len(labels) if self.study.sweep else -1)
         )
         # Only failures can be left by what the study no longer names.
         index = index[(index["place"] >= 0) & (index["problem_place"] >= 0)]

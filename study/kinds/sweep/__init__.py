@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from study.execution.engine import Engine
     from study.results.reader import Results
     from study.studyfile.reader import SectionReader
+    from study.studyfile.request import Request
 
 
 class SweepKind(Kind):
     key = "sweep"
-    views = ("sensitivity.csv", "trials.csv", "winner.yaml")
+    views = ("sensitivity.csv", "trials.csv", "winner.yaml", "confirmation.csv", "ablation.csv")
     adds_labels = False
 
     def section(self) -> "SectionReader":
@@ -28,7 +29,7 @@ class SweepKind(Kind):
     def conflicts(self, old: Study, new: Study) -> Iterator[str]:
         return sweep_conflicts(old, new)
 
-    def compute(self, study: Study, engine: "Engine") -> None:
+    def compute(self, study: Study, engine: "Engine", request: "Request | None" = None) -> None:
         from study.kinds.sweep.driver import run_sweep
 
         run_sweep(study, engine)
