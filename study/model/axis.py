@@ -1,10 +1,20 @@
-"""One dimension of a sweep's space."""
+"""One dimension of a sweep's space, and when it is active."""
+
+from collections.abc import Iterable, Mapping
 
 from study.model.values import Frozen, Value
 
+ALGORITHM = "algorithm"  # the axis whose choices are the labels of a study's several algorithms
+
 
 class Axis(Frozen):
-    """One swept parameter: a list of `choices`, or a range from `low` to `high`."""
+    """One swept parameter: a list of `choices`, or a range from `low` to `high`.
+
+    Attributes:
+        name: The parameter's, or `label.parameter` where several algorithms have one so named.
+        when: The values that earlier axes must all have for this one to be active. A trial has no
+            value for an inactive axis, so its runs have the algorithm's own.
+    """
 
     name: str
     choices: tuple[Value, ...] = ()
@@ -13,3 +23,27 @@ class Axis(Frozen):
     log: bool = False
     integer: bool = False
     levels: int | None = None  # how many values a grid takes from a range
+    when: dict[str, tuple[Value, ...]] = {}  # noqa: RUF012  Pydantic copies it.
+
+    def is_active(self, values: Mapping[str, Value]) -> bool:
+        """`values` are those of the active axes before it."""
+        return all(values.get(name) in allowed for name, allowed in self.when.items())
+
+
+def parameter_of(name: str) -> str:
+    """What the algorithm calls the parameter of the axis `name`."""
+    return name.rpartition(".")[2]
+
+
+def active(space: Iterable[Axis], values: Mapping[str, Value]) -> dict[str, Value]:
+    """Those of `values` that are active, in the order of the space.
+
+    >>> space = Axis(name="restart"), Axis(name="limit", when={"restart": (True,)})
+    >>> active(space, {"limit": 5, "restart": False})
+    {'restart': False}
+    """
+    kept: dict[str, Value] = {}
+    for axis in space:
+        if axis.name in values and axis.is_active(kept):
+            kept[axis.name] = values[axis.name]
+    return kept

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from study.execution.engine import Outcome
+from study.kinds.sweep.trials.refusals import Refusals, Refused
 from study.kinds.sweep.trials.sizes import sweep_of, trial_count
 from study.kinds.sweep.trials.space import Floats, Values, holds
-from study.model import Study
+from study.model import Study, Sweep
+from study.results.reader import Results
 
 
 class TrialRuns:
@@ -21,23 +23,37 @@ class TrialRuns:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.values: dict[int, Values] = {}
+        self.refused: dict[int, Refused] = {}  # the trials that were skipped, and have no `values`
         self._runs: dict[int, Floats] = {}
         self._places = {problem.key: place for place, problem in enumerate(study.problems)}
         self._signs = np.array([-1.0 if problem.maximize else 1.0 for problem in study.problems])
 
     @classmethod
+    def load(cls, results: Results) -> "TrialRuns":
+        """A results folder's trials, the refused ones included."""
+        outcomes, sweep = cls.stored(results.study, results.runs), sweep_of(results.study)
+        for trial, refused in sorted(Refusals(results.study, results.folder).trials.items()):
+            ours = trial < trial_count(sweep) and _is_in(sweep, refused.values)
+            if ours and trial not in outcomes.values:
+                outcomes.refused[trial] = refused
+        return outcomes
+
+    @classmethod
     def stored(cls, study: Study, runs: pd.DataFrame) -> "TrialRuns":
         """The trials among `runs`, which has the columns of runs.csv."""
         outcomes, sweep = cls(study), sweep_of(study)
-        names = [axis.name for axis in sweep.space]
         runs = runs[(runs["trial"] < trial_count(sweep)).fillna(False) & (runs["run"] < study.runs)]
         # A study may change while it has only failures, which are then of other values.
         latest = runs.sort_values("status", kind="stable").drop_duplicates("trial", keep="last")
-        for trial, values in zip(latest["trial"], latest[names].to_dict("records"), strict=True):
-            if all(holds(axis, values[axis.name]) for axis in sweep.space):
-                # One run with no value makes floats of a whole column.
-                whole = {axis.name: int(values[axis.name]) for axis in sweep.space if axis.integer}
-                outcomes.values[int(trial)] = values | whole
+        for row in latest[["trial", *(axis.name for axis in sweep.space)]].to_dict("records"):
+            # One run with no value makes floats of a whole column.
+            values = {
+                axis.name: int(value) if axis.integer and value % 1 == 0 else value
+                for axis in sweep.space
+                if not pd.isna(value := row[axis.name])
+            }
+            if _is_in(sweep, values):
+                outcomes.values[int(row["trial"])] = values
         outcomes.values = dict(sorted(outcomes.values.items()))
         known = runs[runs["trial"].isin(list(outcomes.values))]
         trials = np.searchsorted(list(outcomes.values), known["trial"].to_numpy(int))
@@ -91,3 +107,11 @@ class TrialRuns:
         usable = ok & ~np.isnan(best) & np.isfinite(violation)
         loss = np.where(usable, self._signs[places] * best, np.nan)
         return np.stack([loss, np.where(usable, violation, np.inf)], axis=-1)
+
+
+def _is_in(sweep: Sweep, values: Values) -> bool:
+    """Whether a sweep could have tried these values. A user's own search may leave any out."""
+    axes = [axis for axis in sweep.space if axis.is_active(values)]
+    if sweep.method == "scorer":
+        axes = [axis for axis in axes if axis.name in values]
+    return len(axes) == len(values) and all(holds(axis, values.get(axis.name)) for axis in axes)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from optuna import distributions
+from optuna import Trial, distributions
 
-from study.kinds.sweep.trials.sizes import level_count
-from study.model import Axis, Value
+from study.kinds.sweep.trials.sizes import level_count, sweep_of
+from study.model import Axis, Study, Value
 
 Floats = NDArray[np.float64]
 Values = dict[str, Value]
@@ -72,6 +72,24 @@ def distribution(axis: Axis) -> distributions.BaseDistribution:
     if axis.integer:
         return distributions.IntDistribution(int(low), int(high), log=axis.log)
     return distributions.FloatDistribution(low, high, log=axis.log)
+
+
+def suggest(trial: Trial, study: Study) -> Values:
+    """A trial's values, from its sampler. That is not asked for those that are inactive."""
+    values: Values = {}
+    for axis in sweep_of(study).space:
+        if axis.is_active(values):
+            values[axis.name] = _suggested(trial, axis)
+    return values
+
+
+def _suggested(trial: Trial, axis: Axis) -> Any:
+    if axis.choices:
+        return trial.suggest_categorical(axis.name, axis.choices)
+    low, high = _ends(axis)
+    if axis.integer:
+        return trial.suggest_int(axis.name, int(low), int(high), log=axis.log)
+    return trial.suggest_float(axis.name, low, high, log=axis.log)
 
 
 def shown(value: Any) -> str:
