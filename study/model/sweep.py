@@ -8,6 +8,14 @@ from study.model.values import Frozen
 TUNING = ("tune", "tpe")
 
 
+class Scoring(Frozen):
+    """What a folder keeps of the calls of `study.scorer`, beside their runs."""
+
+    marks: tuple[tuple[float, float, float, float], ...] = ()  # of its scale, by problem
+    pruned: tuple[int, ...] = ()  # the trials that the user's pruner stopped
+    refused: int = 0  # settings that the algorithm would not take
+
+
 class Sweep(Frozen):
     method: Literal["grid", "sobol", "morris", "tune", "tpe", "scorer"]
     space: tuple[Axis, ...]
@@ -16,9 +24,10 @@ class Sweep(Frozen):
     prune: bool = True  # tuning: stop hopeless trials early
     confirm_runs: int = 30  # tuning: fresh seeds for the winner and the defaults
     confirm: bool = False  # whether a design's best trial meets the defaults, as tuning's does
-    ablation: bool = False  # whether the path from the defaults to the winner is traced
+    ablation: bool | None = None  # whether the path to the winner is traced; None: for tuning
+    scoring: Scoring | None = None
 
     @property
     def tunes(self) -> bool:
         """Whether its trials rest on earlier results, where a design fixes them in advance."""
-        return self.method in TUNING
+        return self.method in (*TUNING, "scorer")

@@ -14,6 +14,8 @@ from study.model import ProblemEntry
 from study.statistics import ties
 from study.statistics.outcomes import FEASIBLE, INFEASIBLE, UNANSWERED, losses, run_ranks
 
+Marks = tuple[float, float, float, float]
+
 _KEPT_BITS = 40  # about 12 digits: what differs beyond them is rounding error
 _RANK_SPREAD = 12**-0.5  # the standard deviation of ranks between 0 and 1
 _MOST_SKEW, _MOST_KURTOSIS = 1.0, 5.0
@@ -55,9 +57,13 @@ class PilotScale:
     between 1 and 1.5, and a failed one 1.5.
     """
 
-    def __init__(self, pilot: Floats, problems: Sequence[ProblemEntry]) -> None:
-        marks = [_marks(pilot[:, place], problem) for place, problem in enumerate(problems)]
+    def __init__(self, marks: Sequence[Marks]) -> None:
+        self.marks = tuple(marks)
         self._origin, self._unit, self._mean, self._spread = np.array(marks).T[..., None]
+
+    @classmethod
+    def of(cls, pilot: Floats, problems: Sequence[ProblemEntry]) -> "PilotScale":
+        return cls([_marks(pilot[:, place], problem) for place, problem in enumerate(problems)])
 
     def __call__(self, table: Floats) -> Floats:
         loss, violation = np.moveaxis(_rounded(table), -1, 0)
@@ -66,7 +72,7 @@ class PilotScale:
         return np.where(violation == 0, 0.5 + np.arctan(deviation) / np.pi, infeasible)
 
 
-def _marks(pilot: Floats, problem: ProblemEntry) -> tuple[float, float, float, float]:
+def _marks(pilot: Floats, problem: ProblemEntry) -> Marks:
     """The origin and unit of a problem's errors, and the mean and spread of their logarithms."""
     loss, violation = _rounded(pilot).reshape(-1, 2).T
     loss = loss[(violation == 0) & np.isfinite(loss)]
@@ -78,7 +84,7 @@ def _marks(pilot: Floats, problem: ProblemEntry) -> tuple[float, float, float, f
         origin, unit = 0.0, 1.0
     unit = max(unit, abs(origin) * 2.0**-_KEPT_BITS, 1e-300)
     gaps = _log_gap(loss - origin, unit) if loss.size else np.zeros(1)
-    return origin, unit, gaps.mean(), gaps.std() if np.ptp(gaps) else 1.0
+    return float(origin), float(unit), float(gaps.mean()), float(np.ptp(gaps) and gaps.std()) or 1.0
 
 
 def _log_gap(gap: Floats, unit: Floats | float) -> Floats:

@@ -79,4 +79,6 @@ class Race:
 
     @functools.cached_property
     def _scale(self) -> PilotScale:
-        return PilotScale(self._outcomes.table(range(self._pilot)), self._outcomes.study.problems)
+        return PilotScale.of(
+            self._outcomes.table(range(self._pilot)), self._outcomes.study.problems
+        )

@@ -28,7 +28,7 @@ def pooled(table, problems):
 
 
 def piloted(table, problems):
-    return PilotScale(table, problems)(table)
+    return PilotScale.of(table, problems)(table)
 
 
 both_scales = pytest.mark.parametrize("scale", [pooled, piloted])
@@ -76,5 +76,5 @@ def test_heavy_tails_become_ranks_and_tame_values_keep_their_shape():
 @pytest.mark.parametrize("pilot", [feasible([7, 9]), feasible([7, 7]), [(True, 1, 3.0)] * 2])
 def test_tuning_tells_apart_runs_that_beat_the_whole_pilot(pilot):
     problems = [ProblemEntry(id="p", dim=2)]
-    scale = PilotScale(table_of(problems, pilot), problems)
+    scale = PilotScale.of(table_of(problems, pilot), problems)
     assert (np.diff(scale(table_of(problems, feasible([-1e6, -5, 0, 6]))).ravel()) > 0).all()
