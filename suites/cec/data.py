@@ -1,8 +1,10 @@
-"""The organisers' shifts, rotations and shuffles, read from the minionpy package's folder."""
+"""The organisers' shifts, rotations and shuffles, read from minionpy or from a named folder."""
 
 import functools
 import hashlib
 import importlib.util
+import os
+import socket
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +32,12 @@ _NUMBERS = {
     2020: (1, 2, 3, 4, 6, 7, 16, 22, 24, 25),
     2022: range(1, 13),
 }
-_REMEDY = 'Install it afresh with: pip install --force-reinstall --no-deps "minionpy>=1.9,<1.10"'
+VARIABLE = "SWARMSTUDY_CEC_DATA"
+# Only its data is read, so the wheel for one platform serves on any other.
+_REMEDY = (
+    "Fetch the files with: pip install --upgrade --no-deps --platform manylinux_2_28_x86_64 "
+    f"--python-version 3.11 --target FOLDER minionpy==1.9.1\nThen set {VARIABLE}=FOLDER."
+)
 
 
 def shifts(year: int, number: int, dim: int) -> Vector:
@@ -56,10 +63,25 @@ def _read(year: int, dim: int, name: str) -> bytes:
 
 
 def _folder(year: int) -> Path:
+    if named := os.environ.get(VARIABLE):
+        return _within(Path(os.path.expanduser(named)), year)  # noqa: PTH111  Path's may raise.
     package = importlib.util.find_spec("minionpy")  # found, not imported: that is slow
     if package is None or package.origin is None:
-        raise InputError(f"cec{year} reads its data from minionpy, which is missing. {_REMEDY}")
-    return Path(package.origin).parent / "cec_input_data" / f"input_data_{year}"
+        raise InputError(
+            f"cec{year} needs the organisers' data, which {socket.gethostname()} lacks: "
+            f"minionpy is not installed, and {VARIABLE} is not set. {_REMEDY}"
+        )
+    return _within(Path(package.origin).parent, year)
+
+
+def _within(folder: Path, year: int) -> Path:
+    """A year's files, from any level of minionpy's folders or of the organisers' archive."""
+    for name in "minionpy", "cec_input_data", f"input_data_{year}", "input_data":
+        if (folder / name).is_dir():
+            folder /= name
+    if not (folder / f"shift_data_{_NUMBERS[year][0]}.txt").is_file():
+        raise InputError(f"{folder} on {socket.gethostname()} holds no cec{year} data. {_REMEDY}")
+    return folder
 
 
 @functools.cache

@@ -140,11 +140,11 @@ def test_a_problem_survives_pickling():
 @pytest.fixture
 def data_copy(tmp_path, monkeypatch):
     folder = shutil.copytree(data._folder(2022), tmp_path / "data")
-    monkeypatch.setattr(data, "_folder", lambda year: folder)
+    monkeypatch.setenv("SWARMSTUDY_CEC_DATA", str(folder))
     return folder
 
 
-@pytest.mark.parametrize("name", ["shift_data_1.txt", "M_12_D10.txt", "shuffle_data_6_D10.txt"])
+@pytest.mark.parametrize("name", ["shift_data_2.txt", "M_12_D10.txt", "shuffle_data_6_D10.txt"])
 @pytest.mark.parametrize("fault", ["changed", "missing"])
 def test_damaged_data_is_refused(data_copy, name, fault):
     file = data_copy / name
