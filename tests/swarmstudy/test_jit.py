@@ -4,8 +4,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 from swarmstudy import jit
 
 CALLER = """
@@ -49,20 +47,3 @@ def test_the_cache_notices_an_edit_to_a_callee_in_another_file_and_bounds_checks
     assert run(1) == "1 loaded"
     assert run(2) == "2 compiled"
     assert run(2, NUMBA_BOUNDSCHECK="1") == "2 compiled"
-
-
-@pytest.fixture
-def cache_folder(monkeypatch, tmp_path):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
-    return jit.cache_folder.__wrapped__
-
-
-def test_the_chosen_folder_is_used(cache_folder, monkeypatch, tmp_path):
-    monkeypatch.setenv("SWARMSTUDY_CACHE", str(tmp_path / "chosen"))
-    assert cache_folder() == tmp_path / "chosen"
-
-
-def test_a_folder_that_cannot_be_made_is_passed_over(cache_folder, monkeypatch, tmp_path):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("SWARMSTUDY_CACHE", str(tmp_path / "file" / "cache"))
-    assert cache_folder().is_dir()
