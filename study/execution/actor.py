@@ -42,7 +42,9 @@ def actor_class() -> Any:
             return *where, None
 
         def compute(self, batch: Any, seconds: float) -> Any:
-            return self.computer.compute(batch, seconds)
+            from study.model.columns import Columns
+
+            return Columns.of(self.computer.compute(batch, seconds))
 
         def step(self, reply: Any, begin: Any) -> Any:
             return self.computer.step(reply, begin)

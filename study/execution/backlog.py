@@ -1,12 +1,17 @@
 """Runs that wait for a worker, cut into batches by what runs like them have taken."""
 
+import itertools
 from collections import Counter, deque
 from dataclasses import dataclass
 
+from study.model.columns import Columns
 from study.model.plan import Cell
 
-# Long beside an actor call's half millisecond, and short beside a study's end or a Ctrl-C.
+# In a small pool: long beside an actor call, and short beside a study's end or a Ctrl-C.
 BATCH_SECONDS = 0.25
+# What a batch costs the driver, at most. In a large pool, batches are so long that the driver
+# could go round all workers this many times during one.
+_DRIVER_SECONDS, _ROUNDS = 1e-3, 4
 _OVERHEAD_SECONDS = 2e-4  # of a run, however short
 _MAX_COORDINATES = 1_000_000  # in the best points of one batch
 
@@ -22,17 +27,32 @@ class Slice:
 
 
 class Backlog:
+    """A full batch takes `seconds`, and the waiting runs would make so many full `batches`."""
+
     def __init__(self) -> None:
+        self.seconds, self.batches = BATCH_SECONDS, 0.0
+        self._workers = 1
         self._slices: deque[Slice] = deque()
-        self._seconds: dict[object, float] = {}
+        self._times: dict[object, float] = {}  # of a run, by its kind
+        self._longest: dict[object, float] = {}  # of those, by algorithm and by problem
         # Running totals, so that a batch costs the driver the same with any number of workers.
         self._waiting: Counter[object] = Counter()
-        self.batches = 0.0  # how many full ones the waiting runs would make
 
     def __bool__(self) -> bool:
         return bool(self._slices)
 
+    def share_among(self, workers: int) -> None:
+        self._workers = max(workers, 1)
+        seconds = max(BATCH_SECONDS, _ROUNDS * _DRIVER_SECONDS * workers)
+        if seconds != self.seconds:
+            self.seconds, self._waiting = seconds, +self._waiting
+            self.batches = sum(runs * self._share(kind) for kind, runs in self._waiting.items())
+
     def add(self, part: Slice) -> None:
+        kind = _alike(part.cell)
+        # A large pool takes all runs of a kind before one has ended, and would take them singly.
+        if kind not in self._times and all(each in self._longest for each in kind):
+            self._expect(kind, max(self._longest[each] for each in kind))
         self._slices.append(part)
         self._count(_kind(part), len(part.runs))
 
@@ -42,26 +62,42 @@ class Backlog:
                 self._slices.appendleft(part)
                 self._count(_kind(part), len(part.runs))
 
-    def observe(self, cell: Cell, seconds: float) -> None:
-        """Learn from a run that succeeded. A failure's time says nothing of the next run's."""
-        kind = _alike(cell)
-        before = self._seconds_of(kind)
-        self._seconds[kind] = 0.75 * self._seconds.get(kind, seconds) + 0.25 * seconds
-        self.batches += self._waiting[kind] * (self._seconds_of(kind) - before) / BATCH_SECONDS
+    def settle(self, batch: list[Slice], ended: Columns) -> None:
+        """Learn from a batch's runs, and take back those that it did not begin as it ran long."""
+        runs = zip(ended["status"], ended["seconds"], strict=True)
+        for part in batch:
+            own = list(itertools.islice(runs, len(part.runs)))
+            del part.runs[: len(own)]
+            # A failure's time says nothing of the next run's.
+            if times := [seconds for status, seconds in own if status == "ok"]:
+                self.observe(part.cell, sum(times) / len(times), len(times))
+        self.put_back(batch)
+
+    def observe(self, cell: Cell, seconds: float, runs: int = 1) -> None:
+        """Some runs of the cell have taken `seconds` each."""
+        kind, kept = _alike(cell), 0.75**runs
+        expected = kept * self._times.get(kind, seconds) + (1 - kept) * seconds
+        self._expect(kind, expected)
+        for each in kind:
+            self._longest[each] = max(self._longest.get(each, 0.0), expected)
 
     def is_quick(self, batch: list[Slice]) -> bool:
-        return all(self._seconds_of(_kind(part)) < BATCH_SECONDS for part in batch)
+        return all(self._share(_kind(part)) < 1 for part in batch)
 
-    def take(self, workers: int) -> list[Slice]:
-        """The next batch. They shrink as the backlog empties, so that workers end together."""
-        room = BATCH_SECONDS * min(self.batches / (2 * workers), 1)
+    def take(self) -> list[Slice]:
+        """The next batch. They shrink as the backlog empties, so that workers end together.
+
+        They stay as long as one round of the driver, since shorter ones would only wait for it.
+        """
+        least = _DRIVER_SECONDS * self._workers / self.seconds
+        room = min(max(self.batches / (2 * self._workers), least), 1)
         coordinates = _MAX_COORDINATES
         batch: list[Slice] = []
         while self._slices:
             part = self._slices[0]
-            each, dim = self._seconds_of(_kind(part)), part.cell.problem.dim
+            each, dim = self._share(_kind(part)), part.cell.problem.dim
             count = min(int(room / each), coordinates // dim, len(part.runs))
-            if batch and (count < 1 or each >= BATCH_SECONDS):
+            if batch and (count < 1 or each >= 1):
                 break
             count = max(count, 1)
             batch.append(Slice(part.cell, part.runs[:count], part.suspect, part.crashes))
@@ -70,23 +106,28 @@ class Backlog:
             room, coordinates = room - count * each, coordinates - count * dim
             if not part.runs:
                 self._slices.popleft()
-            if part.runs or each >= BATCH_SECONDS:
+            if part.runs or each >= 1:
                 break
         return batch
 
-    def _seconds_of(self, kind: object) -> float:
+    def _share(self, kind: object) -> float:
         """How much of a batch one run fills. A long, untried or suspect run fills it all."""
-        return min(self._seconds.get(kind, BATCH_SECONDS) + _OVERHEAD_SECONDS, BATCH_SECONDS)
+        return min((self._times.get(kind, self.seconds) + _OVERHEAD_SECONDS) / self.seconds, 1)
+
+    def _expect(self, kind: object, seconds: float) -> None:
+        before = self._share(kind)
+        self._times[kind] = seconds
+        self.batches += self._waiting[kind] * (self._share(kind) - before)
 
     def _count(self, kind: object, runs: int) -> None:
         self._waiting[kind] += runs
-        self.batches += runs * self._seconds_of(kind) / BATCH_SECONDS
+        self.batches += runs * self._share(kind)
 
 
 def _kind(part: Slice) -> object:
     return None if part.suspect else _alike(part.cell)
 
 
-def _alike(cell: Cell) -> object:
+def _alike(cell: Cell) -> tuple[str, tuple[str, int]]:
     """Runs take alike times across a sweep's trials, so the trial is left out."""
     return cell.algorithm.label, cell.problem.key

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from study.execution.progress import Progress
 from study.model import Study
+from study.model.columns import Columns
 from study.model.plan import Cell, CellKey, Task
 from study.model.record import Record
 from study.results.folder import Folder
@@ -35,8 +36,8 @@ class Workers(Protocol):
 
     def submit(self, cell: Cell, runs: list[int]) -> None: ...
 
-    def collect(self, runs_left: int) -> list[Record]:
-        """Wait a moment, and return the runs that have ended."""
+    def collect(self, runs_left: int) -> Iterable[Record]:
+        """Wait a moment, and return the runs that have ended: as `Columns`, if they are many."""
 
 
 class StudyDoomed(RuntimeError):
@@ -81,7 +82,7 @@ class Engine:
         """Yield each task with its runs' outcomes, in run order, as it ends.
 
         Finished runs come from the folder, and failed ones are tried again. `tasks` is read only
-        as the workers need more, and may yield None for "nothing until another task has ended".
+        as the workers need more, and may yield None for "nothing now, but ask again".
         No run may be asked for twice.
         """
         source: Iterator[Task | None] | None = iter(tasks)
@@ -108,6 +109,7 @@ class Engine:
                     ended.append(begun)
             else:
                 ended += self._collect(waiting)
+                blocked = False
 
     def _pool(self) -> Workers:
         if self._workers is None:
@@ -122,7 +124,7 @@ class Engine:
         begun.outcomes += [stored.pop(run) for run in runs if run in stored]
         self.progress.reused(len(begun.outcomes))
         if missing and superseded(cell.algorithm):
-            if self.study.axes:
+            if self.study.sweep:
                 raise InputError(f"{cannot_continue(cell.algorithm)}. Use --out or --fresh.")
             self.progress.dropped(len(missing))
             return False
@@ -131,23 +133,24 @@ class Engine:
         return bool(missing)
 
     def _collect(self, waiting: dict[CellKey, list[_Open]]) -> list[_Open]:
-        records = self._pool().collect(self.progress.left)
-        self.folder.add(records)
-        self.progress.computed(records)
+        runs = Columns.of(self._pool().collect(self.progress.left))
+        self.folder.add(runs)
+        self.progress.computed(runs)
+        ok = [status == "ok" for status in runs["status"]]
+        self.failed += ok.count(False)
+        keys = zip(runs["algorithm"], runs["trial"], runs["problem"], runs["dim"], strict=True)
+        outcomes = map(Outcome, runs["run"], ok, runs["best"], runs["violation"])
         ended = []
-        for record in records:
-            ok = record.status == "ok"
-            self.failed += not ok
-            key = record.algorithm, record.trial, record.problem, record.dim
-            begun = next(begun for begun in waiting[key] if record.run in begun.task.runs)
-            begun.outcomes.append(Outcome(record.run, ok, record.best, record.violation))
+        for key, outcome in zip(keys, outcomes, strict=True):
+            begun = next(begun for begun in waiting[key] if outcome.run in begun.task.runs)
+            begun.outcomes.append(outcome)
             if len(begun.outcomes) == len(begun.task.runs):
                 ended.append(begun)
                 waiting[key].remove(begun)
                 if not waiting[key]:
                     del waiting[key]
-            if self._doom and not self._doom.add(record):
-                self._doom = None
+        if self._doom and not all(map(self._doom.add, runs)):
+            self._doom = None
         if self._doom and self._doom.certain and self.progress.left:
             raise StudyDoomed(self._doom.message)
         return ended
@@ -161,7 +164,7 @@ class _Doom:
     def __init__(self, study: Study) -> None:
         self._untried: set[object] = {entry.label for entry in study.algorithms}
         self._untried |= {entry.key for entry in study.problems}
-        self._trials_needed = self._TRIALS if study.axes else 1
+        self._trials_needed = self._TRIALS if study.sweep else 1
         self._trials: set[int | None] = set()
         self._first: Record | None = None
         self._count = 0

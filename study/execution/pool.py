@@ -14,7 +14,7 @@ from ray.exceptions import RayError
 
 from study.execution import board
 from study.execution.actor import actor_class
-from study.execution.backlog import BATCH_SECONDS, Backlog, Slice
+from study.execution.backlog import Backlog, Slice
 from study.execution.connection import connected
 from study.execution.crashes import examine
 from study.execution.output import relayed_output
@@ -22,6 +22,7 @@ from study.execution.progress import UnderWay
 from study.execution.simulations import MOST_AHEAD, Simulations
 from study.execution.worker import Worker
 from study.model import Study
+from study.model.columns import Columns
 from study.model.plan import Cell, blank_record
 from study.model.record import Record
 from study.user_code import UserCode
@@ -33,6 +34,8 @@ _FAILED_STARTS_TO_GIVE_UP = 10
 _SECONDS_WORTH_A_CPU = 30  # the autoscaler is asked for one CPU for each so much work left
 _MOST_CPUS = 10_000  # in a request, which lists each of them
 _RESIZE_EVERY, _WAITING_NOTICE_AFTER = 1.0, 20.0
+_TURN = 0.2  # seconds that the driver waits for workers, or leaves them waiting for its planner
+_SHORT_TURN = 0.02  # with no runs waiting, since another thread may bring some
 _LONG_RUN = 2.0  # seconds, after which its progress is shown
 
 
@@ -60,10 +63,16 @@ class Pool:
         self._failed_starts = self._requested = 0
         self._runs, self._seconds = 0, 0.0
         self._resized, self._last_staffed = -math.inf, time.monotonic()
+        self._collected = time.monotonic()
 
     @property
     def hungry(self) -> bool:
-        return self._backlog.batches < 2 * max(len(self._workers), 1)
+        return self._backlog.batches < 2 * max(len(self._workers), 1) and not self._neglected
+
+    @property
+    def _neglected(self) -> bool:
+        """A slow planner would take minutes to fill a large pool's backlog, while nothing ran."""
+        return bool(self._backlog) and time.monotonic() - self._collected > _TURN
 
     @property
     def actors(self) -> list[Any]:
@@ -81,18 +90,22 @@ class Pool:
                 if posted := board.read(worker.actor, part.cell, part.runs[0]):
                     yield posted
 
-    def collect(self, runs_left: int) -> list[Record]:
+    def collect(self, runs_left: int) -> Columns:
+        neglected = self._neglected
         self._simulations.check_hope()
         if time.monotonic() - self._resized >= _RESIZE_EVERY:
             self._resize(runs_left)
         self._dispatch()
         awaited = {worker.awaited: worker for worker in self._workers if worker.awaited}
+        answered: list[Any] = []
+        patience = 0 if neglected else _TURN if self._backlog else _SHORT_TURN
         if not awaited:
-            time.sleep(0.2)
-        elif ray.wait(list(awaited), timeout=0.2)[0]:
+            time.sleep(patience)
+        elif ray.wait(list(awaited), timeout=patience)[0]:
             answered, _ = ray.wait(list(awaited), num_returns=len(awaited), timeout=0)
-            return [record for answer in answered for record in self._receive(awaited[answer])]
-        return []
+        ended = Columns.joined([self._receive(awaited[answer]) for answer in answered])
+        self._collected = time.monotonic()
+        return ended
 
     def close(self) -> None:
         self._simulations.close()
@@ -113,14 +126,16 @@ class Pool:
     def _dispatch_runs(self) -> None:
         """Feed idle workers, then queue a second batch behind quick ones, so that none waits."""
         ready = [worker for worker in self._workers if worker.ready]
+        self._backlog.share_among(len(ready))
+        seconds = self._backlog.seconds
         for queued in (0, 1):
             for worker in ready:
                 if not self._backlog or len(worker.batches) != queued or worker.simulating:
                     continue
-                overdue = time.monotonic() - worker.busy_since > 2 * BATCH_SECONDS
+                overdue = time.monotonic() - worker.busy_since > 2 * seconds
                 if queued and (overdue or not self._backlog.is_quick(worker.batches[0][1])):
                     continue
-                batch = self._backlog.take(len(ready))
+                batch = self._backlog.take()
                 if queued and not self._backlog.is_quick(batch):
                     self._backlog.put_back(batch)
                     return
@@ -130,39 +145,30 @@ class Pool:
                 if not queued:
                     worker.busy_since = time.monotonic()
                 runs = [(part.cell, part.runs) for part in batch]
-                answer = worker.actor.compute.remote(runs, 4 * BATCH_SECONDS)
+                answer = worker.actor.compute.remote(runs, 4 * seconds)
                 worker.batches.append((answer, batch))
 
-    def _receive(self, worker: Worker) -> list[Record]:
+    def _receive(self, worker: Worker) -> Columns:
         try:
             answer = ray.get(worker.awaited)
         except RayError as error:
-            return self._bury(worker, error)
+            return Columns.of(self._bury(worker, error))
         if worker.starting:
             worker.starting, self._failed_starts = None, 0
             worker.host, worker.node, worker.refusal = answer
             self._hosts[worker.node] = worker.host
             if worker.refusal:  # It keeps its CPU, so that Ray offers no other in its place.
                 self._say_once(f"Warning: {_refused(worker)}")
-            return []
+            return Columns.of([])
         if worker.errand:
-            ended = self._simulations.receive(worker, answer)
+            ended = Columns.of(self._simulations.receive(worker, answer))
             self._simulated -= len(ended)
-            self._runs += len(ended)
-            self._seconds += sum(record.seconds for record in ended)
-            return ended
-        _, batch = worker.batches.popleft()
-        worker.busy_since = time.monotonic()
-        records = iter(answer)
-        for part in batch:
-            ended = [record for _, record in zip(part.runs, records, strict=False)]
-            del part.runs[: len(ended)]
-            for record in ended:
-                if record.status == "ok":
-                    self._backlog.observe(part.cell, record.seconds)
-                self._runs, self._seconds = self._runs + 1, self._seconds + record.seconds
-        self._backlog.put_back(batch)  # what a batch that ran long did not begin
-        return list(answer)
+        else:
+            ended, worker.busy_since = answer, time.monotonic()
+            self._backlog.settle(worker.batches.popleft()[1], ended)
+        self._runs += len(ended)
+        self._seconds += sum(ended["seconds"])
+        return ended
 
     def _bury(self, worker: Worker, error: RayError) -> list[Record]:
         """Retry a dead worker's runs one by one, to find whether one of them killed it."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import rich.progress
 from rich.console import Console
 
+from study.model.columns import Columns
 from study.model.plan import Cell
 from study.model.record import Record
 from study.terminal.lines import say
@@ -41,10 +42,14 @@ class UnderWay(NamedTuple):
 
 
 class Progress:
-    """`total` counts the runs that the study asks for, those already in its folder included."""
+    """`total` counts the runs that the study asks for, those already in its folder included.
 
-    def __init__(self, total: int, console: Console) -> None:
-        self.total, self.done, self.failed = total, 0, 0
+    Open-ended work has None. It gets no bar, and whoever brings it keeps `demand` at the number of
+    runs that could be under way.
+    """
+
+    def __init__(self, total: int | None, console: Console) -> None:
+        self.total, self.demand, self.done, self.failed = total, 0, 0, 0
         self.under_way: Callable[[], Iterable[UnderWay]] = tuple
         self._console = console
         self._stored = 0
@@ -56,7 +61,7 @@ class Progress:
 
     def __enter__(self) -> "Progress":
         # A notebook asks for colour, which Rich takes for a terminal, but it cannot redraw a line.
-        if self._console.is_terminal and self._console.file.isatty():
+        if self.total is not None and self._console.is_terminal and self._console.file.isatty():
             self._bar = rich.progress.Progress(
                 rich.progress.BarColumn(),
                 rich.progress.TextColumn("{task.description}", markup=False),
@@ -79,7 +84,7 @@ class Progress:
 
     @property
     def left(self) -> int:
-        return max(self.total - self.done, 0)
+        return self.demand if self.total is None else max(self.total - self.done, 0)
 
     def say(self, text: str) -> None:
         say(self._console, text)
@@ -94,18 +99,18 @@ class Progress:
 
     def dropped(self, runs: int) -> None:
         """These planned runs will not be needed, as when a trial is pruned."""
-        self.total -= runs
+        if self.total is not None:
+            self.total -= runs
 
-    def computed(self, records: Sequence[Record]) -> None:
-        self.done += len(records)
-        self._computed += len(records)
-        for record in records:
-            self._computing += record.seconds
-            if record.status != "ok":
-                self._report_failure(record)
+    def computed(self, runs: Columns) -> None:
+        self.done += len(runs)
+        self._computed += len(runs)
+        self._computing += sum(runs["seconds"])
+        for record in runs.failures():
+            self._report_failure(record)
         now = time.monotonic()
         # From the first result on, so that the workers' start is no part of the rate.
-        if records and (not self._history or now - self._history[-1].time >= 0.5):
+        if runs and (not self._history or now - self._history[-1].time >= 0.5):
             self._history.append(Moment(now, self._computed, self._computing))
         if self._bar and now - self._printed >= 0.2:
             self._bar.update(
@@ -127,11 +132,12 @@ class Progress:
             )
 
     def _status(self) -> str:
-        parts = [f"{self.done:,} of {self.total:,} runs"]
+        endless = self.total is None
+        parts = [counted(self.done, "run") if endless else f"{self.done:,} of {self.total:,} runs"]
         if self.failed:
             parts.append(f"{self.failed:,} failed")
         running = list(itertools.islice(self.under_way(), 1))  # one fits a line
-        if (each := seconds_a_run(self._history)) is not None:
+        if not endless and (each := seconds_a_run(self._history)) is not None:
             parts.append(f"about {duration(each * max(self.left - self._stored, 0))} left")
         elif not (self._computed or running):
             parts.append("waiting for the first" + " new one" * bool(self.done))

@@ -167,7 +167,7 @@ def _find(
     if len(entries) != 1:
         dims = listed([str(entry.dim) for entry in sizes], most=20)
         raise InputError(f"{study.name} has {problem} at D={dims}. Name one of those dimensions.")
-    if study.axes:
+    if study.sweep:
         raise InputError(
             f"{study.name} is a sweep, whose trials share their run numbers. To look at one run, "
             "put that trial's parameters in a study without a sweep."

@@ -45,7 +45,7 @@ def write_report(results: Results, sections: Sequence[Section], protocol: str = 
 
 def _summary(results: Results) -> pd.DataFrame:
     study, runs = results.study, results.runs
-    if not study.axes:
+    if not study.sweep:
         return summarise(outcomes(runs, study.problems))
     # The swept parameters join afterwards, as one may be named like a column of the statistics.
     cell = ["algorithm", "trial", "problem", "dim"]
@@ -120,6 +120,6 @@ def _uniquely_named(sections: Sequence[Section]) -> list[Section]:
 def _subtitle(results: Results) -> str:
     study = results.study
     counts = [(len(study.algorithms), "algorithm"), (len(study.problems), "problem")]
-    if study.axes:
+    if study.sweep:
         counts.append((results.runs["trial"].nunique(), "trial"))
     return " · ".join(counted(*count) for count in [*counts, (len(results.runs), "run")])

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from study.model.columns import Columns
 from study.model.record import Record
 from study.results.files import replacing
 from swarmstudy.errors import InputError
@@ -23,6 +25,8 @@ _TYPES = {
     "curve_evaluations": pa.list_(pa.int64()),
 }
 SCHEMA = pa.schema([(name, kind) for names, kind in _TYPES.items() for name in names.split()])
+# Numbers are written sooner, and smaller, without a dictionary.
+_TEXTS = [field.name for field in SCHEMA if field.type == pa.string()]
 _TUPLES = ("inequalities", "equalities", "marks")  # mostly empty, and then far cheaper than arrays
 _DEFAULTS = Record("", None, "", 0, 0, 0)
 
@@ -32,10 +36,14 @@ def batch_files(folder: Path) -> list[Path]:
     return sorted((folder / "batches").glob("[0-9]" * 8 + ".parquet"))
 
 
-def write_batch(folder: Path, number: int, records: Sequence[Record]) -> None:
-    columns = {name: [getattr(record, name) for record in records] for name in SCHEMA.names}
+def write_batch(folder: Path, number: int, runs: Columns) -> None:
+    columns: dict[str, Any] = dict(runs.lists)
+    for name, values in runs.arrays.items():
+        ends = np.cumsum([0, *runs[name]], dtype=np.int32)
+        columns[name] = pa.ListArray.from_arrays(ends, values)
+    table = pa.table(columns, schema=SCHEMA)
     with replacing(folder / "batches" / f"{number:08d}.parquet", durable=True) as file:
-        pq.write_table(pa.table(columns, schema=SCHEMA), file, compression="zstd")
+        pq.write_table(table, file, compression="zstd", use_dictionary=_TEXTS)
 
 
 def read_table(file: Path, columns: Sequence[str] | None = None) -> Any:

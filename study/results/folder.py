@@ -12,6 +12,7 @@ from types import TracebackType
 from filelock import FileLock, Timeout
 
 from study.model import Study
+from study.model.columns import Columns
 from study.model.record import Record
 from study.results import manifest
 from study.results.batches import batch_files, write_batch
@@ -66,7 +67,7 @@ class Folder:
             raise
         files = batch_files(self.path)
         self._number = int(files[-1].stem) + 1 if files else 0
-        self._unwritten: list[Record] = []
+        self._unwritten: list[Columns] = []
         self._held = 0
         self._opened = self._written = time.monotonic()
 
@@ -83,9 +84,9 @@ class Folder:
 
     def add(self, records: Iterable[Record]) -> None:
         """Keep `records`, and write a batch if one is due. Call it with none to check for that."""
-        for record in records:
-            self._unwritten.append(record)
-            self._held += 100 + record.x.size + 2 * record.curve_best.size
+        if runs := Columns.of(records):
+            self._unwritten.append(runs)
+            self._held += 100 * len(runs) + sum(runs["x"]) + 2 * sum(runs["curve_best"])
         now = time.monotonic()
         # A crash loses 1% of the time so far, or 30 s, and a long study leaves few files.
         interval = min(max((now - self._opened) / 100, 1.0), 30.0)
@@ -95,13 +96,19 @@ class Folder:
     def flush(self) -> None:
         if self._unwritten:
             try:
-                write_batch(self.path, self._number, self._unwritten)
+                write_batch(self.path, self._number, Columns.joined(self._unwritten))
             except OSError as error:  # That of a full disk names no file.
                 error.filename = error.filename or str(self.path)
                 raise
             self._number += 1
             self._unwritten, self._held = [], 0
             self._written = time.monotonic()
+
+    def revise(self, study: Study) -> None:
+        """Keep this study in place of the folder's own, which has grown while it ran."""
+        earlier = read_manifest(self.path)
+        self._write_manifest(earlier.id, study, earlier.provenance)
+        self.study = study
 
     def _open(
         self, path: Path, study: Study, rules_of: RulesOf, say: Callable[[str], None]

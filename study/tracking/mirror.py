@@ -47,7 +47,7 @@ class Mirror:
     def connect(self) -> ClientBackend:
         """Open the store and the study's experiment, and create them if need be."""
         manifest = read_manifest(self._folder)
-        if manifest != self._manifest:
+        if not self._manifest or _shown(manifest) != _shown(self._manifest):
             self._manifest, self._backend = manifest, None
             self._index = Index(self._folder, manifest.study)
             self._layout = Layout(self._folder, manifest, self._index)
@@ -227,6 +227,11 @@ class Mirror:
 
     def _beat(self) -> None:
         self._tell("left", self._left)
+
+
+def _shown(manifest: Manifest) -> str:
+    """Less what grows with each trial of a scorer, and is no part of the layout."""
+    return manifest.model_dump_json(exclude={"study": {"sweep": {"space", "trials", "scoring"}}})
 
 
 class _Interrupted(Exception):

@@ -4,6 +4,8 @@ import pytest
 from rich.console import Console
 
 from study.execution.progress import Moment, Progress, seconds_a_run
+from study.model.columns import Columns
+from study.model.record import Record
 
 COMPILING = [Moment(10, 1, 0.005), Moment(15, 5, 0.025), Moment(20, 9, 0.045)]
 
@@ -28,3 +30,12 @@ def test_a_notebook_gets_plain_lines():
         progress.reused(3)
     assert output.getvalue().endswith(", and found 3 already done.\n")
     assert "\x1b" not in output.getvalue()
+
+
+def test_open_ended_work_has_a_count_and_no_estimate(monkeypatch):
+    monkeypatch.setattr("study.execution.progress._LINE_EVERY", 0)
+    output = io.StringIO()
+    progress = Progress(None, Console(file=output))
+    progress.demand = 4
+    progress.computed(Columns.of([Record("a", None, "p", 1, 0, 0, status="ok")] * 2))
+    assert (output.getvalue(), progress.left) == ("2 runs\n", 4)
