@@ -46,8 +46,8 @@ class Kind(Rules, abc.ABC):
         for _ in engine.compute(self.tasks(study)):
             pass
 
-    def planned_runs(self, study: Study) -> int:
-        """The most runs that `compute` can ask for."""
+    def planned_runs(self, study: Study) -> int | None:
+        """The most runs that `compute` can ask for, or None if that is open."""
         return sum(len(task.runs) for task in self.tasks(study))
 
     def describe(self, study: Study) -> str:
@@ -55,7 +55,7 @@ class Kind(Rules, abc.ABC):
         return (
             f"{counted(len(study.algorithms), 'algorithm')} on "
             f"{counted(len(study.problems), 'problem')} with {counted(study.runs, 'seed')}, "
-            f"{counted(self.planned_runs(study), 'run')} in all."
+            f"{counted(self.planned_runs(study) or 0, 'run')} in all."
         )
 
     def protocol(self, study: Study) -> str:

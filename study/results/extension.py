@@ -57,7 +57,7 @@ def extended(
     labels = set(done["algorithm"])
     last_run = max(done.loc[done["host"] != "imported", "run"], default=0)
     problem_keys = set(zip(done["problem"], done["dim"], strict=True))
-    algorithms = {a.label: a for a in old.algorithms if old.axes or a.label in labels}
+    algorithms = {a.label: a for a in old.algorithms if old.sweep or a.label in labels}
     problems = {p.key: p for p in old.all_problems if p.key in problem_keys}
 
     found = list(differences("", {"seed": old.seed}, {"seed": study.seed}))
@@ -89,7 +89,7 @@ def extended(
             "problems": (*study.problems, *(p for p in old.problems if p.key in problems)),
             "holdout": (*study.holdout, *(p for p in old.holdout if p.key in problems)),
             # Beside trials, runs outside them may be numbered beyond `runs`.
-            "runs": study.runs if study.axes else max(study.runs, last_run + 1),
+            "runs": study.runs if study.sweep else max(study.runs, last_run + 1),
         }
     )
 
@@ -104,7 +104,7 @@ def _algorithm_differences(old: AlgorithmEntry, new: AlgorithmEntry, study: Stud
     if old.source == new.source and _is_edited(old, new):
         yield _edited(new.source) + (
             f". Give it a new label, as in label: {new.label}-2, to run it beside the old runs"
-            if not study.axes
+            if not study.sweep
             else ""
         )
     swept = {axis.name for axis in study.axes}

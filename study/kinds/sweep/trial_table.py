@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from study.kinds.sweep.trials.runs import TrialRuns
+from study.kinds.sweep.trials.scored import scored_trials
 from study.kinds.sweep.trials.scores import design_scores
 from study.kinds.sweep.trials.sizes import sweep_of
 from study.kinds.sweep.tuning.race import Race
@@ -15,7 +16,10 @@ UNFINISHED = "unfinished"
 def trial_frame(outcomes: TrialRuns) -> pd.DataFrame:
     """A state is complete, pruned, failed (no run gave a number) or unfinished (no score)."""
     sweep = sweep_of(outcomes.study)
-    scores = _tuning_scores(outcomes) if sweep.tunes else design_scores(outcomes)
+    if sweep.scoring:
+        scores = scored_trials(outcomes)
+    else:
+        scores = _tuning_scores(outcomes) if sweep.tunes else design_scores(outcomes)
 
     def state(trial: int) -> str:
         if trial not in scores:
