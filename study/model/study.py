@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
+from study.model.axis import ALGORITHM
 from study.model.command import Command
 from study.model.sweep import Axis, Sweep
 from study.model.values import Frozen, Value
@@ -117,4 +118,5 @@ class Study(Frozen):
     @property
     def axes(self) -> tuple[Axis, ...]:
         """What differs between the study's trials. A study with none has no trials."""
-        return self.sweep.space if self.sweep else ()
+        space = self.sweep.space if self.sweep else ()
+        return tuple(axis for axis in space if axis.name != ALGORITHM)  # That is a run's label.

@@ -62,9 +62,12 @@ def extended(
 
     found = list(differences("", {"seed": old.seed}, {"seed": study.seed}))
     found += [*rules_of(old).conflicts(old, study), *rules.conflicts(old, study)]
+    # A swept parameter's own value counts where it is inactive, and in runs outside the trials.
+    only_trials = "trial" in done and done["trial"].notna().all()
+    unused = {axis.name for axis in study.axes if only_trials and not axis.when}
     for algorithm in study.algorithms:
         if was := algorithms.pop(algorithm.label, None):
-            found += _algorithm_differences(was, algorithm, study)
+            found += _algorithm_differences(was, algorithm, study, unused)
     if study.axes and _size(old) != _size(study):
         from study.results.revisions import cannot_continue, superseded
 
@@ -100,19 +103,20 @@ def differences(where: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> I
             yield f"{where}{name} was {value}, and is now {new[name]}"
 
 
-def _algorithm_differences(old: AlgorithmEntry, new: AlgorithmEntry, study: Study) -> Iterator[str]:
+def _algorithm_differences(
+    old: AlgorithmEntry, new: AlgorithmEntry, study: Study, unused: set[str]
+) -> Iterator[str]:
     if old.source == new.source and _is_edited(old, new):
         yield _edited(new.source) + (
             f". Give it a new label, as in label: {new.label}-2, to run it beside the old runs"
             if not study.sweep
             else ""
         )
-    swept = {axis.name for axis in study.axes}
     before, after = (
         {"budget": _budget(entry)}
-        | entry.model_dump(include={"population", "constraints", "penalty"} - swept)
+        | entry.model_dump(include={"population", "constraints", "penalty"} - unused)
         | {"algorithm": entry.source}
-        | {name: value for name, value in entry.params.items() if name not in swept}
+        | {name: value for name, value in entry.params.items() if name not in unused}
         for entry in (old, new)
     )
     yield from differences(f"{new.label}: ", before, after)

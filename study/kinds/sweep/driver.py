@@ -10,13 +10,13 @@ from optuna.trial import TrialState
 from study.execution.engine import Engine
 from study.kinds.sweep.trials.designs import design
 from study.kinds.sweep.trials.journal import Journal, quiet_optuna
+from study.kinds.sweep.trials.refusals import Refusals
 from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.scores import design_scores
-from study.kinds.sweep.trials.sizes import confirms, sweep_of
+from study.kinds.sweep.trials.sizes import sweep_of
 from study.kinds.sweep.trials.tasks import trial_tasks
-from study.kinds.sweep.tuning.confirmation import confirmation_tasks
+from study.kinds.sweep.tuning.follow_up import follow_up
 from study.kinds.sweep.tuning.search import Tuning
-from study.kinds.sweep.tuning.winner import best_trial
 from study.model import Study
 from study.model.plan import Task
 
@@ -29,10 +29,7 @@ def run_sweep(study: Study, engine: Engine) -> None:
             outcomes = Tuning(study, engine, journal).run()
         else:
             outcomes = _run_design(study, engine, journal)
-    if confirms(sweep_of(study)):
-        winner = best_trial(outcomes)
-        for _ in engine.compute(confirmation_tasks(study, winner, outcomes.values[winner])):
-            pass
+    follow_up(study, engine, outcomes, Refusals(study, engine.folder.path))
 
 
 def _run_design(study: Study, engine: Engine, journal: Journal) -> TrialRuns:

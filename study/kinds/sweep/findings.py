@@ -7,24 +7,21 @@ from study.kinds.sweep.analysis.indices import INTERACTION
 from study.kinds.sweep.analysis.response import responses
 from study.kinds.sweep.analysis.sensitivity import COLUMNS, MATTERS, Sensitivity, sensitivity
 from study.kinds.sweep.prose import LEADING_INDEX, cautions, mattering, noise, verdicts
+from study.kinds.sweep.recommendation import Recommendation, recommendation
+from study.kinds.sweep.recommendation.errors import MOST_PROBLEMS, error_name, median_errors
+from study.kinds.sweep.recommendation.files import write_files
 from study.kinds.sweep.trial_table import UNFINISHED, trial_frame
 from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.sizes import sweep_of, trial_count
 from study.kinds.sweep.trials.space import shown
-from study.kinds.sweep.tuning.confirmation import defaults
-from study.kinds.sweep.tuning.winner import (
-    SNIPPET,
-    error_name,
-    median_errors,
-    recommendation,
-)
+from study.kinds.sweep.tuning.winner import changes
 from study.model import Study
+from study.model.trial import defaults
 from study.report.content import Section, Table
 from study.results.files import write_csv
 from study.results.reader import Results
-from study.terminal.wording import counted, problem_name
+from study.terminal.wording import counted, listed, problem_name
 
-_MOST_PROBLEMS = 12  # whose errors a table of the finding, or a row of trials, has room for
 _MEANINGS = {
     "grid": "An index is a share of the variance between trials, less what noise puts there.",
     "sobol": "An index is a share of the variance between trials: a parameter's own (first-order), "
@@ -36,38 +33,37 @@ _IMPORTANCES = "Importances are Optuna's, and add up to 1 even if nothing matter
 
 
 def sweep_sections(results: Results) -> list[Section]:
-    """Write trials.csv, sensitivity.csv and a tuning's winner.yaml. The finding comes first."""
+    """Write trials.csv, sensitivity.csv and the recommendation's files. The finding comes first."""
     study, sweep = results.study, sweep_of(results.study)
-    outcomes = TrialRuns.stored(study, results.runs)
+    outcomes = TrialRuns.load(results)
     trials = trial_frame(outcomes)
-    ended = trials[trials["state"] != UNFINISHED]
+    ended = trials[(trials["state"] != UNFINISHED) & trials["trial"].isin(list(outcomes.values))]
     failed = all(map(outcomes.has_failed, outcomes.values))
     found = None if failed else sensitivity(outcomes, ended["trial"].to_list())
+    if sweep.scoring:  # The user's search ends where they end it.
+        finished = any(map(outcomes.is_whole, outcomes.values))
+    else:
+        finished = len(ended) + len(outcomes.refused) == trial_count(sweep)
+    best = Recommendation([])
+    if finished and not failed:
+        best = recommendation(results, outcomes, bool(found and mattering(found.overall)))
+    indices = found.frame if found else pd.DataFrame(columns=COLUMNS)
     write_csv(trials, results.folder / "trials.csv")
-    write_csv(
-        found.frame if found else pd.DataFrame(columns=COLUMNS), results.folder / "sensitivity.csv"
-    )
-    finished = len(ended) == trial_count(sweep)
-    if not finished:
-        (results.folder / SNIPPET).unlink(missing_ok=True)
-    warnings = list(cautions(outcomes, len(ended)))
-    title = f"Which parameters of {study.algorithms[0].label} matter"
+    write_csv(indices, results.folder / "sensitivity.csv")
+
+    warnings = [*cautions(outcomes, len(ended)), *write_files(results.folder, best.files)]
+    title = f"Which parameters of {listed([entry.label for entry in study.algorithms])} matter"
     if not found:
         cause = "No run has succeeded" if failed else "Too few trials have ended"
-        return [Section(title, [f"{cause}, so there are no indices."], warnings=warnings)]
+        paragraphs = [f"{cause}, so there are no indices.", *best.paragraphs]
+        return [Section(title, paragraphs, best.tables, warnings=warnings), *best.details]
 
-    paragraphs = [*verdicts(study, found), *noise(study, found)]
-    tables, later = [_index_table(study, found)], [_response_section(study, found)]
+    lead, *rest = [*verdicts(study, found), *noise(study, found)]
+    tables, drawn = [_index_table(study, found), *best.tables], figures.index_figure(found.overall)
+    first = Section(title, [lead, *best.paragraphs, *rest], tables, [drawn], warnings)
+    later = [*best.details, _response_section(study, found)]
     if len(study.problems) > 1:
         later.append(_problem_section(study, found))
-    if finished:
-        best = recommendation(results, outcomes, bool(mattering(found.overall)))
-        paragraphs.insert(1, best.paragraph)
-        if len(study.problems) > _MOST_PROBLEMS and best.tables:
-            best.details.insert(0, Section("The best setting", tables=[best.tables.pop()]))
-        tables += best.tables
-        later = [*best.details, *later]
-    first = Section(title, paragraphs, tables, [figures.index_figure(found.overall)], warnings)
     return [first, *later, _trial_section(outcomes, ended)]
 
 
@@ -130,15 +126,15 @@ def _problem_section(study: Study, found: Sensitivity) -> Section:
 
 
 def _trial_section(outcomes: TrialRuns, ended: pd.DataFrame) -> Section:
-    study, usual = outcomes.study, defaults(outcomes.study)
+    study = outcomes.study
     complete = ended[ended["state"] == "complete"].drop(columns="state")
-    is_usual = complete["trial"].map(lambda trial: outcomes.values[trial] == usual).astype(bool)
+    is_usual = complete["trial"].map(lambda n: not changes(study, outcomes.values[n])).astype(bool)
     best = pd.concat([complete.nsmallest(10, "score"), complete[is_usual][:1]])
     best = best.drop_duplicates("trial")
     note = "The best of many noisy trials is partly lucky. trials.csv has them all."
     if is_usual.any():
         best["is the default"] = is_usual
-    problems = study.problems[:_MOST_PROBLEMS]
+    problems = study.problems[:MOST_PROBLEMS]
     errors = median_errors(outcomes.table(best["trial"])[:, : len(problems)], problems)
     best[list(map(error_name, problems))] = errors
     note += f" The last columns are median errors{_which(study)}."
@@ -146,13 +142,14 @@ def _trial_section(outcomes: TrialRuns, ended: pd.DataFrame) -> Section:
     if not sweep_of(study).tunes:
         return Section("Trials", tables=[table])
     pruned = int((ended["state"] == "pruned").sum())
+    basis = "the runs of the defaults" if sweep_of(study).scoring else "its first trials"
     scale = (
-        f"Of {counted(len(ended), 'trial')}, {pruned:,} stopped early as hopeless. The scores here "
-        "are the search's own, on a scale that its first, random trials fix."
+        f"Of {counted(len(ended), 'trial')}, {pruned:,} stopped early. The scores here are the "
+        f"search's own, on a scale that {basis} fix."
     )
     return Section("Trials", [scale], [table], [figures.history_figure(ended)])
 
 
 def _which(study: Study) -> str:
-    many = len(study.problems) > _MOST_PROBLEMS
-    return f" on the first {_MOST_PROBLEMS} problems; summary.csv has the rest" if many else ""
+    many = len(study.problems) > MOST_PROBLEMS
+    return f" on the first {MOST_PROBLEMS} problems; summary.csv has the rest" if many else ""

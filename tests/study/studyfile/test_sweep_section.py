@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from study.kinds.sweep.tuning.confirmation import defaults
 from study.model import Axis, Sweep
+from study.model.trial import defaults
 
 OWN = """
 from algorithms import Parameter, algorithm

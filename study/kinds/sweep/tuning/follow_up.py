@@ -1,16 +1,22 @@
 """What a sweep runs after its trials."""
 
 from study.execution.engine import Engine
+from study.kinds.sweep.trials.refusals import Refusals
 from study.kinds.sweep.trials.runs import TrialRuns
-from study.kinds.sweep.trials.sizes import confirms, sweep_of
-from study.kinds.sweep.tuning.confirmation import confirmation_tasks
+from study.kinds.sweep.trials.sizes import sweep_of
+from study.kinds.sweep.tuning.ablation import Ablation
+from study.kinds.sweep.tuning.confirmation import SEARCHED, matches
+from study.kinds.sweep.tuning.contenders import Computing
+from study.kinds.sweep.tuning.sizes import confirms, follow_up_runs
 from study.kinds.sweep.tuning.winner import best_trial
 from study.model import Study
 
 
-def follow_up(study: Study, engine: Engine, outcomes: TrialRuns) -> None:
-    """Set the best trial against the defaults, if the study asks for that."""
-    if confirms(sweep_of(study)):
-        winner = best_trial(outcomes)
-        for _ in engine.compute(confirmation_tasks(study, winner, outcomes.values[winner])):
-            pass
+def follow_up(study: Study, engine: Engine, outcomes: TrialRuns, refusals: Refusals) -> None:
+    """Set the best trial against the defaults and take it apart, if the study asks for that."""
+    compute = Computing(study, engine)
+    if confirms(sweep_of(study)) and (trial := best_trial(outcomes)) is not None:
+        values = outcomes.values[trial]
+        if searched := matches(study, trial, values, compute).get(SEARCHED):
+            Ablation(study, trial, values, refusals, compute).steps(searched)
+    engine.progress.dropped(follow_up_runs(study) - compute.asked)

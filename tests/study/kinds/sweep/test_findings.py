@@ -11,12 +11,12 @@ import yaml
 from study.kinds import read_study
 from study.kinds.sweep.findings import sweep_sections
 from study.kinds.sweep.trials.sizes import least_trials
-from study.kinds.sweep.tuning.confirmation import snippet
+from study.kinds.sweep.tuning.winner import snippet
 from study.model import Axis
 from study.model.plan import run_seed
 from study.report import style
 from study.results.reader import Results
-from tests.study.in_process import InProcessWorkers, algorithm_entry
+from tests.study.in_process import InProcessWorkers, algorithm_entry, small_study
 from tests.study.kinds.sweep.synthetic import (
     Killed,
     SyntheticWorkers,
@@ -168,7 +168,7 @@ def test_the_winner_of_a_real_tuning_is_a_study_file_s_algorithm(tmp_path):
 
 def test_the_winner_keeps_the_settings_that_were_not_swept():
     entry = algorithm_entry("de", population=50, constraints="death")
-    (item,) = yaml.safe_load(snippet(entry, {"cr": 0.25}))["algorithms"]
+    (item,) = yaml.safe_load(snippet(small_study([entry]), {"cr": 0.25}))["algorithms"]
     assert (item["population"], item["constraints"], item["params"]["cr"]) == (50, "death", 0.25)
 
 

@@ -1,0 +1,37 @@
+"""How many runs follow a sweep's trials. Imports nothing heavy, so that refusals are quick."""
+
+import math
+
+from study.model import Study, Sweep
+
+GREEDY_STEPS = 4  # of an ablation; choosing all would take settings quadratic in the parameters
+
+_STEP_RUNS, _LEAST_STEP_SEEDS = 120, 5  # 120 runs give a win rate to about 5%
+
+
+def confirms(sweep: Sweep) -> bool:
+    """Whether the best trial meets the defaults on fresh seeds."""
+    return (sweep.confirm or sweep.tunes) and sweep.confirm_runs > 0
+
+
+def ablates(sweep: Sweep) -> bool:
+    """Whether a winner whose gain holds is taken apart, one parameter at a time."""
+    return sweep.tunes if sweep.ablation is None else sweep.ablation
+
+
+def step_seeds(study: Study) -> int:
+    """On how many of the fresh seeds each step of an ablation is measured."""
+    assert study.sweep
+    wanted = max(math.ceil(_STEP_RUNS / len(study.problems)), _LEAST_STEP_SEEDS)
+    return min(wanted, study.sweep.confirm_runs)
+
+
+def follow_up_runs(study: Study) -> int:
+    """The most runs after the trials."""
+    sweep = study.sweep
+    if not (sweep and confirms(sweep)):
+        return 0
+    count = len(sweep.space) if ablates(sweep) else 1
+    candidates = sum(range(count, max(count - GREEDY_STEPS, 1), -1))
+    ablating = (candidates * study.runs + (count - 1) * step_seeds(study)) * len(study.problems)
+    return 2 * sweep.confirm_runs * len(study.all_problems) + ablating
