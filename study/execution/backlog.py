@@ -31,7 +31,7 @@ class Backlog:
 
     def __init__(self) -> None:
         self.seconds, self.batches = BATCH_SECONDS, 0.0
-        self._workers = 1
+        self._room = 1.0  # the share of a full batch that the next ones get
         self._slices: deque[Slice] = deque()
         self._times: dict[object, float] = {}  # of a run, by its kind
         self._longest: dict[object, float] = {}  # of those, by algorithm and by problem
@@ -42,11 +42,16 @@ class Backlog:
         return bool(self._slices)
 
     def share_among(self, workers: int) -> None:
-        self._workers = max(workers, 1)
+        """Size the next batches. They shrink as the backlog empties, so that workers end together.
+
+        They stay as long as one round of the driver, since shorter ones would only wait for it.
+        """
         seconds = max(BATCH_SECONDS, _ROUNDS * _DRIVER_SECONDS * workers)
         if seconds != self.seconds:
             self.seconds, self._waiting = seconds, +self._waiting
             self.batches = sum(runs * self._share(kind) for kind, runs in self._waiting.items())
+        least = _DRIVER_SECONDS * workers / seconds
+        self._room = min(max(self.batches / (2 * max(workers, 1)), least), 1)
 
     def add(self, part: Slice) -> None:
         kind = _alike(part.cell)
@@ -85,13 +90,7 @@ class Backlog:
         return all(self._share(_kind(part)) < 1 for part in batch)
 
     def take(self) -> list[Slice]:
-        """The next batch. They shrink as the backlog empties, so that workers end together.
-
-        They stay as long as one round of the driver, since shorter ones would only wait for it.
-        """
-        least = _DRIVER_SECONDS * self._workers / self.seconds
-        room = min(max(self.batches / (2 * self._workers), least), 1)
-        coordinates = _MAX_COORDINATES
+        room, coordinates = self._room, _MAX_COORDINATES
         batch: list[Slice] = []
         while self._slices:
             part = self._slices[0]

@@ -62,6 +62,7 @@ class Engine:
     ) -> None:
         self.study, self.folder, self.progress = study, folder, progress
         self.failed = 0
+        self._stopped = False
         self._start_workers = workers
         self._workers: Workers | None = None
         self._stack = contextlib.ExitStack()
@@ -78,6 +79,10 @@ class Engine:
         finally:
             self._stack.__exit__(*ending)
 
+    def stop(self) -> None:
+        """From any thread: have `compute` return within a moment, and compute nothing more."""
+        self._stopped = True
+
     def compute(self, tasks: Iterable[Task | None]) -> Iterator[tuple[Task, list[Outcome]]]:
         """Yield each task with its runs' outcomes, in run order, as it ends.
 
@@ -89,7 +94,7 @@ class Engine:
         waiting: dict[CellKey, list[_Open]] = {}
         ended: deque[_Open] = deque()
         blocked = False
-        while source or waiting or ended:
+        while (source or waiting or ended) and not self._stopped:
             if ended:
                 done = ended.popleft()
                 blocked = False

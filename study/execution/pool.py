@@ -63,7 +63,7 @@ class Pool:
         self._failed_starts = self._requested = 0
         self._runs, self._seconds = 0, 0.0
         self._resized, self._last_staffed = -math.inf, time.monotonic()
-        self._collected = time.monotonic()
+        self._planning_since = math.inf  # the first submission since runs were last collected
 
     @property
     def hungry(self) -> bool:
@@ -72,7 +72,7 @@ class Pool:
     @property
     def _neglected(self) -> bool:
         """A slow planner would take minutes to fill a large pool's backlog, while nothing ran."""
-        return bool(self._backlog) and time.monotonic() - self._collected > _TURN
+        return time.monotonic() - self._planning_since > _TURN
 
     @property
     def actors(self) -> list[Any]:
@@ -81,6 +81,7 @@ class Pool:
     def submit(self, cell: Cell, runs: list[int]) -> None:
         self._simulated += len(runs) * cell.problem.simulation
         self._backlog.add(Slice(cell, runs))
+        self._planning_since = min(self._planning_since, time.monotonic())
 
     def under_way(self) -> Iterator[UnderWay]:
         yield from (run.under_way for run in self._simulations.runs)
@@ -91,7 +92,7 @@ class Pool:
                     yield posted
 
     def collect(self, runs_left: int) -> Columns:
-        neglected = self._neglected
+        neglected, self._planning_since = self._neglected, math.inf
         self._simulations.check_hope()
         if time.monotonic() - self._resized >= _RESIZE_EVERY:
             self._resize(runs_left)
@@ -103,9 +104,7 @@ class Pool:
             time.sleep(patience)
         elif ray.wait(list(awaited), timeout=patience)[0]:
             answered, _ = ray.wait(list(awaited), num_returns=len(awaited), timeout=0)
-        ended = Columns.joined([self._receive(awaited[answer]) for answer in answered])
-        self._collected = time.monotonic()
-        return ended
+        return Columns.joined([self._receive(awaited[answer]) for answer in answered])
 
     def close(self) -> None:
         self._simulations.close()

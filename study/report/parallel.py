@@ -15,6 +15,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from study.report.content import Figure
+from swarmstudy.cpus import usable_cpus
 from swarmstudy.installation import ROOT
 
 Painted = tuple[bytes, bytes]  # PNG, PDF
@@ -28,7 +29,7 @@ def paint_all(figures: Sequence[Figure]) -> list[Painted]:
     areas = [figure.size[0] * figure.size[1] for figure in figures]
     waiting = deque(sorted(range(len(figures)), key=lambda index: -areas[index]))
     painted: dict[int, Painted] = {}
-    painters = min(_cores(), _MOST_PAINTERS, len(figures), int(sum(areas) / _AREA_A_PAINTER))
+    painters = min(usable_cpus(), _MOST_PAINTERS, len(figures), int(sum(areas) / _AREA_A_PAINTER))
     with contextlib.ExitStack() as stack:
         feeders = []
         for _ in range(painters - 1):
@@ -48,10 +49,6 @@ def paint_all(figures: Sequence[Figure]) -> list[Painted]:
             for feeder in feeders:
                 feeder.join()
     return [painted.get(index) or paint(figure) for index, figure in enumerate(figures)]
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _start_painter() -> "subprocess.Popen[bytes]":

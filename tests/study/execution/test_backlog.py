@@ -17,12 +17,12 @@ CELL = cell("a", "p")
 
 def batches(seconds, runs, workers=2, **state):
     backlog = Backlog()
-    backlog.share_among(workers)
     if seconds:
         backlog.observe(CELL, seconds)
     backlog.add(Slice(CELL, list(range(runs)), **state))
     taken = []
     while backlog:
+        backlog.share_among(workers)
         taken.append([run for part in backlog.take() for run in part.runs])
     assert [run for batch in taken for run in batch] == list(range(runs))
     return [len(batch) for batch in taken]

@@ -6,6 +6,7 @@ from study.execution.progress import UnderWay
 from study.model.plan import Cell, Task, comparison_tasks
 from study.user_code import UserCode
 from suites import Problem, get_problem
+from tests.study.command import stored
 from tests.study.in_process import InProcessWorkers, compute, engine_for, small_study
 
 PROBLEMS = [("classic/f1", 3), ("classic/f9", 3), ("classic/f10", 3)]
@@ -67,6 +68,14 @@ def test_a_planner_can_wait_for_its_earlier_tasks(tmp_path):
         for task, _ in engine.compute(planner()):
             seen.append(task.runs.start)
     assert seen == [1, 0, 2]
+
+
+def test_a_stopped_engine_keeps_what_it_has_and_computes_no_more(tmp_path):
+    study = small_study(problems=PROBLEMS)
+    with engine_for(study, tmp_path) as engine:
+        for _ in engine.compute(comparison_tasks(study)):
+            engine.stop()
+    assert stored(tmp_path) == 1
 
 
 def test_a_failed_run_keeps_what_it_had_found(tmp_path):

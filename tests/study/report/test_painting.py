@@ -21,7 +21,7 @@ def diagram(label="a"):
 
 @pytest.fixture
 def two_painters(monkeypatch):
-    monkeypatch.setattr(parallel, "_cores", lambda: 2)
+    monkeypatch.setattr(parallel, "usable_cpus", lambda: 2)
     monkeypatch.setattr(parallel, "_AREA_A_PAINTER", 1)
 
 
