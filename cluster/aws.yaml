@@ -1,10 +1,17 @@
 # NOT RUN: this example passes Ray's schema check, and has never been started on AWS.
 #
 # A head and up to 8 spot workers, which start when a study asks for them. It needs boto3 and AWS
-# credentials on your machine. From the checkout's top folder:
+# credentials on your machine. Put the image's id, which differs by region, in place of IMAGE_ID.
+# An image named as `resolve:ssm:...` will not do: the head starts the workers, and Ray gives it no
+# right to read SSM. This prints the id of Ubuntu 24.04:
+#
+#     aws ssm get-parameter --region us-east-1 --query Parameter.Value --output text \
+#       --name /aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+#
+# Then run:
 #
 #     ray up cluster/aws.yaml
-#     ray submit cluster/aws.yaml "$(python cluster/pack.py examples/demo.yaml)"
+#     ray submit cluster/aws.yaml "$(swarmstudy pack examples/demo.yaml)"
 #
 # `ray down` deletes the head's disk, so fetch the results first.
 cluster_name: swarmstudy
@@ -18,6 +25,8 @@ provider:
 
 auth:
   ssh_user: ubuntu
+
+# Ray's ports run any code that is sent to them. With this, only holders of your token can send it.
 auth_mode: token
 
 head_node_type: head
@@ -26,7 +35,7 @@ available_node_types:
     resources: {CPU: 2}  # of its 4; the rest are for the driver and MLflow
     node_config:
       InstanceType: m7i.xlarge
-      ImageId: &ubuntu resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+      ImageId: &ubuntu IMAGE_ID
       BlockDeviceMappings: &disk [{DeviceName: /dev/sda1, Ebs: {VolumeSize: 50}}]
   worker:
     min_workers: 0
@@ -39,6 +48,7 @@ available_node_types:
       InstanceMarketOptions: {MarketType: spot}
 
 file_mounts:
+  # From the checkout's top folder, one by one, so that .venv and results stay here.
   ~/swarmstudy/pyproject.toml: pyproject.toml
   ~/swarmstudy/README.md: README.md
   ~/swarmstudy/algorithms: algorithms

@@ -1,12 +1,10 @@
-"""Try cluster.yaml for real on one Linux machine, as root: two SSH hosts made of namespaces.
+"""Try `ray up` and `ray submit` for real on one Linux machine, as root, with two SSH hosts.
 
-    python cluster/two_hosts.py [--kill-worker]
+    python cluster/two_hosts.py [--wheel] [--kill-worker]
 
-It runs `ray up`, `ray submit`, `ray job submit` and `ray rsync-down`, and checks that both hosts
-computed runs and that the results equal a local run's bit for bit. Only the addresses, the login
-and the install step of cluster.yaml are replaced. It needs openssh-server, rsync and iproute2.
-
-All of it happens in a network with no route out, and every process and file ends with the script.
+It also runs `ray job submit` and `ray rsync-down`, and checks that both hosts computed runs and
+that the results equal a local run's bit for bit. The hosts cannot see the checkout, and borrow this
+Python's libraries. It needs openssh-server, rsync and iproute2.
 """
 
 import argparse
@@ -14,238 +12,154 @@ import contextlib
 import os
 import shlex
 import shutil
-import signal
-import socket
 import subprocess
 import sys
-import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import yaml
+from rig import hosts, wheels
+from rig.hosts import ADDRESSES, CHECKOUT, LAPTOP, WORK
+from rig.steps import check, script, shell, wait_for
+from rig.studies import STUDIES, compare_with_local, hosts_of, set_pace, write_studies
 
-import study
-from study.results.batches import batch_files
-from swarmstudy.jit import cache_folder
-
-CHECKOUT = Path(__file__).resolve().parent.parent
-BRIDGE, ADDRESSES = "10.77.0.1", {"head": "10.77.0.2", "worker": "10.77.0.3"}
-WORK = Path("/run/two-hosts")  # on a tmpfs that only this script's namespaces see
-LAPTOP = WORK / "laptop"
-STUDIES = LAPTOP / "my studies"
-TIME_LIMIT = 1200  # seconds
-
-STUDY = """\
-name: {name}
-algorithms: [de, random]
-problems: [classic/f9, my_code.py:bowl]
-files: centre.txt
-dims: 4
-budget: {{evaluations: 300}}
-runs: {runs}
-tracking: {{granularity: cell}}
-"""
-SWEEP = "sweep: {method: grid, space: {population: [10, 20]}}\n"
-CODE = """\
-import socket
-import time
-
-import numpy as np
-
-from suites import Problem
-
-
-def objective(x):
-    if socket.gethostname() in ("head", "worker"):
-        time.sleep(0.005)  # so that a study lasts until every worker has started
-    return float(np.sum((x - CENTRE) ** 2))
-
-
-CENTRE = np.loadtxt("centre.txt")
-bowl = Problem(objective, [(-5, 5)] * 4)
-"""
+TOOLS = ("sshd", "ssh", "rsync")
+CONFIG = LAPTOP / "cluster.yaml"
+PACE = 0.005
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    parser.add_argument("--wheel", action="store_true", help="use a wheel, and not the checkout")
     parser.add_argument("--kill-worker", action="store_true", help="kill the worker host midway")
-    kill_worker = parser.parse_args().kill_worker
-    if os.getppid() != 1 or "SWARMSTUDY_TWO_HOSTS" not in os.environ:
-        isolate()
-    signal.alarm(TIME_LIMIT)
-    build_network()
-    hosts = {name: start_host(name, address) for name, address in ADDRESSES.items()}
-    config = write_config()
-    shell(f"ray up --yes {config}", quiet=True)
+    parser.add_argument("--built", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if not hosts.is_isolated():
+        sys.exit((wheels.run_isolated_with_wheel if options.wheel else hosts.run_isolated)(TOOLS))
+    hosts.build_network()
+    started = start_ssh_hosts()
+    write_studies()
+    if options.wheel:
+        os.chdir(LAPTOP)
+        installed, pack = wheels.install_on_laptop(options.built), "swarmstudy pack"
+        write_config(from_wheel())
+    else:
+        os.chdir(CHECKOUT)
+        pack = "python cluster/pack.py"
+        write_config(from_checkout())
+    shell(f"ray up --yes {CONFIG}", quiet=True)
     nodes = "import ray; ray.init(); print('nodes:', len(ray.nodes()))"
-    wait_for("the worker to join", lambda: "nodes: 2" in on_head(config, "python", "-c", nodes))
+    wait_for("the worker to join", lambda: "nodes: 2" in on_head("python", "-c", nodes), pause=15)
 
-    STUDIES.mkdir()
-    (STUDIES / "my_code.py").write_text(CODE)
-    (STUDIES / "centre.txt").write_text("1 2 3 4")
-    (STUDIES / "study.py").write_text("raise RuntimeError('not the package')")
-    file = STUDIES / "both.yaml"
-    file.write_text(STUDY.format(name="both", runs=60))
-    submit = f'ray submit {config} "$(python cluster/pack.py {shlex.quote(str(file))})"'
-    submit += " -- --out results/both"
-    print(f"$ {submit}", flush=True)
-    with subprocess.Popen(submit, shell=True, cwd=CHECKOUT, stdin=subprocess.DEVNULL) as driver:
-        if kill_worker:
-            on_the_head = WORK / "head/results/both"
-            wait_for("the worker's runs", lambda: "worker" in hosts_of(on_the_head))
-            check(driver.poll() is None, "the study is under way")
-            hosts["worker"].kill()
-            print("Killed the worker host.", flush=True)
-    check(driver.returncode == 0, "ray submit ended with status 0")
-    fetched = fetch_and_compare(config, file)
-    check(set(hosts_of(fetched)) == set(ADDRESSES), f"both hosts computed: {hosts_of(fetched)}")
-    if kill_worker:
+    if options.kill_worker:
+        try_losing(started["worker"], pack)
         return
-
-    (STUDIES / "my_code.py").write_text(CODE + "CENTRE += 1\n")
-    refusal = shell(submit, quiet=True, status=1)
+    for name in ("both", "command", "tune"):
+        set_pace(PACE)
+        shell(submit(pack, name))
+        fetch_and_compare(name)
+    try_jobs()
+    with (STUDIES / "my_code.py").open("a") as code:
+        code.write("CENTRE += 1\n")
+    refusal = shell(submit(pack, "both"), quiet=True, status=1)
     check("my_code.py:bowl has been edited" in refusal, "an edit and its error travel", refusal)
-
-    file = STUDIES / "job.yaml"
-    file.write_text(STUDY.format(name="job", runs=2).replace("de, random", "de") + SWEEP)
-    jobs = "--address http://127.0.0.1:8265"
-    with tunnel("http://127.0.0.1:8265/api/healthz", "dashboard", config):
-        folder = shlex.quote(str(STUDIES))
-        shell(f"ray job submit {jobs} --working-dir {folder} -- swarmstudy run job.yaml")
-        refusal = shell(f"RAY_AUTH_TOKEN=wrong ray job list {jobs}", quiet=True, status=1)
-        check("authentication" in refusal.lower(), "a wrong token is refused", refusal)
-    fetch_and_compare(config, file)
-    experiment = "http://127.0.0.1:5000/api/2.0/mlflow/experiments/get-by-name?experiment_name=job"
-    with tunnel(experiment, "exec", config, "-p", "5000", "swarmstudy ui"):
-        check(status_of(experiment) == 200, "the head's MLflow UI has the job's experiment")
-    shell(f"ray down --yes {config}", quiet=True)
+    if options.wheel:
+        try_renewing(installed)
+    shell(f"ray down --yes {CONFIG}", quiet=True)
 
 
-def isolate() -> None:
-    """Start again in new namespaces. When their first process ends, the kernel ends the rest."""
-    missing = [tool for tool in ("sshd", "ssh", "rsync", "ip", "unshare") if not shutil.which(tool)]
-    if missing or os.geteuid():
-        sys.exit(f"This needs root, and sshd, ssh, rsync, ip and unshare. Missing: {missing}")
-    unshare = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
-    environment = {
-        "SWARMSTUDY_TWO_HOSTS": "1",
-        "SWARMSTUDY_CACHE": str(cache_folder()),
-        "HOME": str(LAPTOP),
-        "LANG": "C.UTF-8",
-        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
-        "PYTHONPATH": str(CHECKOUT),
-        "RAY_USAGE_STATS_ENABLED": "0",
-        "RAY_worker_niceness": "0",
-    }
-    command = [*unshare, "sh", "-c", '"$@"; exit $?', "sh", sys.executable, *sys.argv]
-    os.execvpe("unshare", command, environment)
-
-
-def build_network() -> None:
+def start_ssh_hosts() -> "dict[str, subprocess.Popen[bytes]]":
     script(f"""
-        mount -t tmpfs tmpfs /run
-        mkdir -p /run/sshd /run/real-tmp {LAPTOP}
-        mount --rbind /tmp /run/real-tmp
-        {private_tmp()}
+        mkdir /run/sshd
         ssh-keygen -q -t ed25519 -N '' -f {WORK}/key
         ssh-keygen -q -t ed25519 -N '' -f {WORK}/host-key
-        ip link set lo up
-        ip link add bridge0 type bridge
-        ip address add {BRIDGE}/24 dev bridge0
-        ip link set bridge0 up
     """)
-    # With no route out, Ray finds a host's address by its name.
-    names = {"localhost": "127.0.0.1", socket.gethostname(): BRIDGE, **ADDRESSES}
-    (WORK / "hosts").write_text("".join(f"{names[name]} {name}\n" for name in names))
-    script(f"mount --bind {WORK}/hosts /etc/hosts")
-
-
-def private_tmp() -> str:
-    """Commands that give a new /tmp, which keeps only the folders that the script needs."""
-    needed = {CHECKOUT, Path(sys.prefix), Path(sys.base_prefix), cache_folder()}
-    commands = ["mount -t tmpfs tmpfs /tmp"]
-    for folder in sorted(folder for folder in needed if folder.is_relative_to("/tmp")):
-        real = Path("/run/real-tmp", folder.relative_to("/tmp"))
-        commands += [shlex.join(["mount", "--mkdir", "--bind", str(real), str(folder)])]
-    return "; ".join(commands)
-
-
-def start_host(name: str, address: str) -> "subprocess.Popen[bytes]":
-    """A host with its own network, processes, mounts, name, home folder and Ray temp folder."""
-    home = WORK / name
-    home.mkdir()
-    (WORK / f"{name}.passwd").write_text(
-        f"root:x:0:0::{home}:/bin/bash\nsshd:x:100:65534::/run/sshd:/usr/sbin/nologin\n"
-    )
-    (WORK / f"{name}.sshd").write_text(f"""
+    (WORK / "sshd").write_text(f"""
         HostKey {WORK}/host-key
         AuthorizedKeysFile {WORK}/key.pub
         PasswordAuthentication no
         StrictModes no
         PidFile none
-        SetEnv RAY_worker_niceness=0
+        SetEnv {" ".join(f'"{name}={value}"' for name, value in hosts.ENVIRONMENT.items())}
     """)
-    boot = f"""
-        hostname {name}
-        {private_tmp()}
-        mount --bind {WORK}/{name}.passwd /etc/passwd
-        touch {home}/booted
-        until ip link show eth0 >/dev/null 2>&1; do sleep 0.1; done
-        ip link set lo up
-        ip address add {address}/24 dev eth0
-        ip link set eth0 up
-        {shutil.which("sshd")} -D -f {WORK}/{name}.sshd
-        exit
-    """
-    namespaces = ["--net", "--pid", "--uts", "--fork", "--kill-child", "--mount-proc"]
-    host = subprocess.Popen(["unshare", *namespaces, "bash", "-ec", boot])
-    wait_for(f"the host {name}", (home / "booted").exists)
-    script(f"""
-        ip link add {name} type veth peer name eth0 netns {host.pid}
-        ip link set {name} master bridge0 up
-    """)
-    return host
+    sshd = f"{shutil.which('sshd')} -D -f {WORK}/sshd"
+    return {name: hosts.start_host(name, sshd) for name in ADDRESSES}
 
 
-def write_config() -> str:
+def from_wheel() -> dict:
+    """What `swarmstudy cluster` writes. Its install step runs as it is."""
+    for name in ADDRESSES:
+        wheels.borrowing_venv(WORK / name / ".swarmstudy/venv")
+    shell("swarmstudy cluster")
+    return yaml.safe_load(CONFIG.read_text())
+
+
+def from_checkout() -> dict:
+    """cluster.yaml less its install step, which would fetch a build tool."""
+    borrow = f"export PATH={Path(sys.executable).parent}:$PATH PYTHONPATH=~/swarmstudy"
+    install = [f"echo {shlex.quote(borrow)} >>~/.bashrc"]
     config = yaml.safe_load((CHECKOUT / "cluster.yaml").read_text())
+    return config | {"head_setup_commands": install, "worker_setup_commands": install}
+
+
+def write_config(config: dict) -> None:
     config["provider"] |= {"head_ip": ADDRESSES["head"], "worker_ips": [ADDRESSES["worker"]]}
     config["auth"] = {"ssh_user": "root", "ssh_private_key": f"{WORK}/key"}
-    # The hosts borrow this Python's libraries, and import swarmstudy from their own uploads.
-    borrow = (
-        f"export PATH={Path(sys.executable).parent}:$PATH PYTHONPATH=~/swarmstudy "
-        f"SWARMSTUDY_CACHE={cache_folder()}"
-    )
-    install = [f"echo {shlex.quote(borrow)} >>~/.bashrc"]
-    config |= {"head_setup_commands": install, "worker_setup_commands": install}
-    (LAPTOP / "cluster.yaml").write_text(yaml.safe_dump(config))
-    return str(LAPTOP / "cluster.yaml")
+    CONFIG.write_text(yaml.safe_dump(config))
 
 
-def fetch_and_compare(config: str, file: Path) -> Path:
-    fetched, local = LAPTOP / file.stem, LAPTOP / f"{file.stem}-local"
-    shell(f"ray rsync-down {config} results/{file.stem} {LAPTOP}", quiet=True)
-    with contextlib.chdir(LAPTOP):
-        study.run(file, local, workers=1, quiet=True)
-    ours, theirs = contents(fetched), contents(local)
-    check(ours == theirs, f"all {len(ours)} runs equal a local run's bit for bit")
-    return fetched
+def submit(pack: str, name: str) -> str:
+    file = shlex.quote(str(STUDIES / f"{name}.yaml"))
+    return f'ray submit {CONFIG} "$({pack} {file})" -- --out results/{name}'
 
 
-def contents(folder: Path) -> dict[object, object]:
-    return {
-        (*key, run.run): (run.status, run.best.hex(), run.x.tobytes(), run.curve_best.tobytes())
-        for key, runs in study.load(folder).cells()
-        for run in runs
-    }
+def fetch_and_compare(name: str, both_hosts: bool = True) -> None:
+    shell(f"ray rsync-down {CONFIG} results/{name} {LAPTOP}", quiet=True)
+    compare_with_local(name, LAPTOP / name)
+    if both_hosts:
+        counts = hosts_of(LAPTOP / name)
+        check(set(counts) == set(ADDRESSES), f"both hosts computed: {counts}")
 
 
-def hosts_of(folder: Path) -> dict[str, int]:
-    return study.load(folder).runs["host"].value_counts().to_dict() if batch_files(folder) else {}
+def try_losing(worker: "subprocess.Popen[bytes]", pack: str) -> None:
+    set_pace(PACE)
+    with subprocess.Popen(submit(pack, "both"), shell=True, stdin=subprocess.DEVNULL) as driver:
+        wait_for("the worker's runs", lambda: "worker" in hosts_of(WORK / "head/results/both"))
+        check(driver.poll() is None, "the study is under way")
+        worker.kill()
+        print("Killed the worker host.", flush=True)
+    check(driver.returncode == 0, "ray submit ended with status 0")
+    fetch_and_compare("both")
+
+
+def try_jobs() -> None:
+    jobs = "--address http://127.0.0.1:8265"
+    with tunnel("http://127.0.0.1:8265/api/healthz", "dashboard", str(CONFIG)):
+        folder = shlex.quote(str(STUDIES))
+        shell(f"ray job submit {jobs} --working-dir {folder} -- swarmstudy run job.yaml")
+        refusal = shell(f"RAY_AUTH_TOKEN=wrong ray job list {jobs}", quiet=True, status=1)
+        check("authentication" in refusal.lower(), "a wrong token is refused", refusal)
+    fetch_and_compare("job", both_hosts=False)
+    experiment = "http://127.0.0.1:5000/api/2.0/mlflow/experiments/get-by-name?experiment_name=job"
+    with tunnel(experiment, "exec", str(CONFIG), "-p", "5000", "swarmstudy ui"):
+        check(status_of(experiment) == 200, "the head's MLflow UI has the job's experiment")
+
+
+def try_renewing(installed: Path) -> None:
+    """Other code under the same version number must replace the head's."""
+    with (installed / "study/runner.py").open("a") as source:
+        source.write("# edited\n")
+    refusal = shell(submit("swarmstudy pack", "tune"), quiet=True, status=1)
+    check("Run `swarmstudy cluster` and `ray up`" in refusal, "older code is refused", refusal)
+    shell("swarmstudy cluster")
+    shell(f"ray up --yes --no-restart {CONFIG}", quiet=True)
+    code = "from swarmstudy.installation import fingerprint; print(fingerprint())"
+    ours = shell(f"python -Pc {shlex.quote(code)}", quiet=True).strip()
+    check(ours in on_head("python", "-c", code), "the head has the edited swarmstudy")
 
 
 @contextlib.contextmanager
@@ -269,39 +183,9 @@ def status_of(url: str) -> int | None:
         return None
 
 
-def on_head(config: str, *command: str) -> str:
-    words = ["ray", "exec", config, shlex.join(command)]
+def on_head(*command: str) -> str:
+    words = ["ray", "exec", str(CONFIG), shlex.join(command)]
     return subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True).stdout
-
-
-def shell(command: str, quiet: bool = False, status: int = 0) -> str:
-    print(f"$ {command}", flush=True)
-    ended = subprocess.run(
-        f"{command} 2>&1 </dev/null", shell=True, cwd=CHECKOUT, stdout=subprocess.PIPE, text=True
-    )
-    if not quiet or ended.returncode != status:
-        print(ended.stdout, flush=True)
-    if ended.returncode != status:
-        sys.exit(f"FAILED: the command ended with status {ended.returncode}, not {status}")
-    return ended.stdout
-
-
-def script(text: str) -> None:
-    subprocess.run(["bash", "-ec", text], check=True)
-
-
-def wait_for(what: str, condition: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + 300
-    while not condition():
-        if time.monotonic() > deadline:
-            sys.exit(f"FAILED: waited in vain for {what}")
-        time.sleep(0.5)
-
-
-def check(holds: bool, claim: str, evidence: str = "") -> None:
-    if not holds:
-        sys.exit(f"{evidence}\nFAILED: {claim}")
-    print(f"ok: {claim}", flush=True)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import gc
 
 import click
 
-from study.commands import catalog, check, protocols, results, run, tracking
+from study.commands import catalog, check, cluster, protocols, results, run, tracking
 from study.commands.exits import ExplainingGroup
 from swarmstudy import __version__
 
@@ -20,6 +20,8 @@ COMMANDS = (
     check.check,
     tracking.ui,
     tracking.sync,
+    cluster.cluster,
+    cluster.pack,
 )
 
 

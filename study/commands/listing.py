@@ -11,6 +11,7 @@ from algorithms import Algorithm, Parameter, all_algorithms, get_algorithm
 from algorithms.catalog import FAMILIES
 from algorithms.parameter import Value
 from algorithms.settings import CONSTRAINTS, PENALTY, POPULATION
+from study.studyfile.examples import examples, find_example
 from study.terminal.lines import encodable
 from study.user_code import find_algorithm
 from suites import SUITES, problem_ids
@@ -48,6 +49,16 @@ def print_problems(console: Console, names: Sequence[str] = ()) -> None:
     if not names:
         lines.append(("", "", "In a study, a suite's name alone stands for its problems."))
     _print(console, lines)
+
+
+def print_examples(console: Console, names: Sequence[str] = ()) -> None:
+    """Every example with what it says of itself, or those named."""
+    chosen = [find_example(name) for name in names] or list(examples().values())
+    width = max((len(example.name) for example in chosen), default=0) + 2
+    lines: list[Line] = [(f"{e.name:{width}}", "cyan", e.description) for e in chosen]
+    _print(
+        console, [*lines, _BLANK, ("", "", "Copy one here with: swarmstudy init --example NAME")]
+    )
 
 
 def _algorithm(declared: Algorithm) -> Iterator[Line]:

@@ -20,7 +20,7 @@ from study.kinds import read_study
 from study.results.imported import EXPORT_INDEX
 from study.studyfile.request import Request
 from study.user_code.workspace import Entry
-from swarmstudy.installation import PACKAGES, ROOT
+from swarmstudy.installation import is_checkout, sources
 
 _INDEX, _FILES = "parcel.json", "files"
 _MAIN = """\
@@ -78,9 +78,10 @@ def unpacked(parcel: str) -> Iterator[str]:
         index = json.loads(Path(folder, _INDEX).read_bytes())
         # Files that only the cluster has do not count, since `ray up` deletes none.
         if changed := sorted(dict(index["sources"].items() - _sources().items())):
+            again = "`ray up`" if is_checkout() else "`swarmstudy cluster` and `ray up`"
             print(
                 f"Your swarmstudy differs from the cluster's, first in {changed[0]}. "
-                "Run `ray up` again, which uploads yours.",
+                f"Run {again} again, which uploads yours.",
                 file=sys.stderr,
             )
             sys.exit(BAD_INPUT)
@@ -101,10 +102,4 @@ def _imported(request: Request, folder: Path) -> Iterator[tuple[Path, bytes]]:
 
 
 def _sources() -> dict[str, str]:
-    return {
-        file.relative_to(ROOT).as_posix(): hashlib.sha256(
-            file.read_bytes().replace(b"\r\n", b"\n")
-        ).hexdigest()
-        for package in PACKAGES
-        for file in sorted((ROOT / package).rglob("*.py"))
-    }
+    return {name: hashlib.sha256(content).hexdigest() for name, content in sources().items()}

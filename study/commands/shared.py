@@ -30,7 +30,9 @@ _OPTIONS = (
         "--workers", metavar="N", type=int, help="Runs at once; one for each CPU by default."
     ),
     click.option(
-        "--address", metavar="ADDR", help="A Ray cluster's host:port, or auto; else a private Ray."
+        "--address",
+        metavar="ADDR",
+        help="A Ray cluster: host:port, auto or ray://host:port; else a private Ray.",
     ),
     click.option(
         "--fresh", is_flag=True, help="Move the folder's earlier results aside and start again."
