@@ -44,4 +44,4 @@ def _node(value: Any, path: str, depth: int, counter: Iterator[int]) -> Node:
     if isinstance(value, Set) and not hasattr(value, "mapping"):  # A dict's keys have an order.
         here.refuse("a set has no order, so the study would not repeat. Use a list.")
     items = [_node(item, f"{path}[{i}]", depth + 1, counter) for i, item in enumerate(value)]
-    return Node(items, here.where)
+    return Node(items, here.where, isinstance(value, tuple))

@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 from algorithms import Parameter
 from study.studyfile import limits
 from study.studyfile.spelling import as_number, as_switch
+from study.terminal.notes import warn
 from swarmstudy.errors import InputError, suggest
 
 _URI = re.compile(r"://.*@\S*|://\S+")
@@ -28,12 +29,16 @@ class Node:
 
     value: Any
     where: str  # "demo.yaml:4", or a dict's "algorithms[0].params"
+    is_tuple: bool = False  # a list that Python gave as a tuple
 
     def refuse(self, message: str) -> NoReturn:
         # A message may quote what the user wrote, and a misplaced URI may hold a password.
         message = _LONG_WORD.sub(r"\1...", _URI.sub("://...", message))
         message = _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], message)
         raise InputError(f"{self.where}: {message}") from None
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.where}: {message}")
 
     @contextlib.contextmanager
     def blamed(self) -> Iterator[None]:

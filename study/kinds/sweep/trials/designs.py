@@ -1,14 +1,14 @@
 """The trials of the methods that fix them in advance. A larger design begins with the smaller."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from study.kinds.sweep.trials.sizes import block_size, trial_count
+from study.kinds.sweep.trials.sizes import block_size, combinations, trial_count
 from study.kinds.sweep.trials.space import Floats, Values, grid_levels, value_at
 from study.model import Sweep
+from study.model.axis import active
 from study.model.plan import run_seed
 
 _MORRIS_LEVELS = 4
@@ -17,15 +17,13 @@ MORRIS_STEP = 0.5  # of a parameter's range
 
 def design(sweep: Sweep, seed: int) -> Iterator[Values]:
     """Each trial's values, in order."""
-    names = [axis.name for axis in sweep.space]
+    space = sweep.space
     if sweep.method == "grid":
-        for values in itertools.product(*map(grid_levels, sweep.space)):
-            yield dict(zip(names, values, strict=True))
+        yield from combinations(space, grid_levels)
         return
     for point in unit_design(sweep, seed):
-        yield {
-            axis.name: value_at(axis, share) for axis, share in zip(sweep.space, point, strict=True)
-        }
+        pairs = zip(space, point, strict=True)
+        yield active(space, {axis.name: value_at(axis, share) for axis, share in pairs})
 
 
 def unit_design(sweep: Sweep, seed: int) -> Floats:

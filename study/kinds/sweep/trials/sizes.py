@@ -1,14 +1,17 @@
 """How many trials and runs a sweep has. Imports nothing heavy, so that refusals are quick."""
 
 import math
+from collections.abc import Callable, Iterator, Sequence
 
-from study.model import Axis, Study, Sweep
+from study.kinds.sweep.tuning.sizes import ablates, follow_up_runs
+from study.model import Axis, Study, Sweep, Value
+from study.model.axis import ALGORITHM
 from study.terminal.wording import counted, listed
 from swarmstudy.errors import InputError
 
 GRID_LEVELS = 5  # taken from a range that names no `levels`
+LEAST_BLOCKS = 4
 
-_LEAST_BLOCKS = 4
 _LEAST_PILOT = 8
 
 
@@ -25,14 +28,37 @@ def level_count(axis: Axis) -> int:
     return min(levels, int(axis.high - axis.low) + 1) if axis.integer else levels
 
 
+def combinations(
+    space: Sequence[Axis], levels: Callable[[Axis], Sequence[Value]]
+) -> Iterator[dict[str, Value]]:
+    """Each setting once, with the last axis changing fastest. An inactive axis adds none."""
+
+    def completed(values: dict[str, Value], place: int) -> Iterator[dict[str, Value]]:
+        if place == len(space):
+            yield values
+        elif (axis := space[place]).is_active(values):
+            for level in known[place]:
+                yield from completed(values | {axis.name: level}, place + 1)
+        else:
+            yield from completed(values, place + 1)
+
+    known = list(map(levels, space))
+    return completed({}, 0)
+
+
+def combination_count(space: Sequence[Axis]) -> int:
+    """Those of a grid, which may be too many to list."""
+    names = {name for axis in space for name in axis.when}
+    parents = [axis for axis in space if axis.name in names]
+    return sum(
+        math.prod(level_count(a) for a in space if a.name not in names and a.is_active(values))
+        for values in combinations(parents, lambda axis: axis.choices)
+    )
+
+
 def block_size(sweep: Sweep) -> int:
     """The trials that belong together: one of Saltelli's blocks, or one of Morris's paths."""
     return {"sobol": len(sweep.space) + 2, "morris": len(sweep.space) + 1}.get(sweep.method, 1)
-
-
-def confirms(sweep: Sweep) -> bool:
-    """Whether the best trial meets the defaults on fresh seeds."""
-    return sweep.confirm or sweep.tunes
 
 
 def pilot_size(sweep: Sweep) -> int:
@@ -43,12 +69,12 @@ def pilot_size(sweep: Sweep) -> int:
 def trial_count(sweep: Sweep) -> int:
     """The trials that are run: the budget `trials`, rounded down to whole blocks."""
     if sweep.method == "grid":
-        return math.prod(level_count(axis) for axis in sweep.space)
+        return combination_count(sweep.space)
     return (sweep.trials or 0) // block_size(sweep) * block_size(sweep)
 
 
 def least_trials(sweep: Sweep) -> int:
-    return pilot_size(sweep) + 2 if sweep.tunes else _LEAST_BLOCKS * block_size(sweep)
+    return pilot_size(sweep) + 2 if sweep.tunes else LEAST_BLOCKS * block_size(sweep)
 
 
 def check_sweep(study: Study) -> None:
@@ -61,7 +87,7 @@ def check_sweep(study: Study) -> None:
     else:
         cause = (
             f"with {counted(len(sweep.space), 'parameter')} it runs blocks of "
-            f"{block_size(sweep)} trials, and needs {_LEAST_BLOCKS} of them"
+            f"{block_size(sweep)} trials, and needs {LEAST_BLOCKS} of them"
         )
     if (sweep.trials or 0) < (least := least_trials(sweep)):
         raise InputError(
@@ -71,10 +97,8 @@ def check_sweep(study: Study) -> None:
 
 
 def planned_runs(study: Study) -> int:
-    """The most runs that the sweep can need, those that confirm a winner included."""
-    sweep = sweep_of(study)
-    confirming = 2 * sweep.confirm_runs if confirms(sweep) else 0
-    return (trial_count(sweep) * study.runs + confirming) * len(study.problems)
+    """The most runs that the sweep can need, those that check a winner included."""
+    return trial_count(sweep_of(study)) * study.runs * len(study.problems) + follow_up_runs(study)
 
 
 def describe_sweep(study: Study) -> str:
@@ -89,12 +113,13 @@ def describe_sweep(study: Study) -> str:
         f"x {counted(study.runs, 'run')}"
     )
     total = counted(planned_runs(study), "run")
-    if confirms(sweep):
-        size += f" + {2 * sweep.confirm_runs * len(study.problems):,} to confirm the winner"
-    if sweep.tunes and sweep.prune:
+    if checking := follow_up_runs(study):
+        size += f" + {checking:,} to check the winner"
+    if (sweep.tunes and sweep.prune) or (checking and ablates(sweep)):
         total = f"at most {total}"
-    names = ", ".join(axis.name for axis in sweep.space)
-    return f"Sweep of {study.algorithms[0].label} ({names}) by {sweep.method}: {size} = {total}."
+    names = ", ".join(axis.name for axis in sweep.space if axis.name != ALGORITHM)
+    labels = listed([entry.label for entry in study.algorithms])
+    return f"Sweep of {labels} ({names}) by {sweep.method}: {size} = {total}."
 
 
 def describe_space(study: Study) -> str:
@@ -104,6 +129,8 @@ def describe_space(study: Study) -> str:
 
 
 def _axis(axis: Axis) -> str:
-    if axis.choices:
-        return f"{axis.name} ({', '.join(map(str, axis.choices))})"
-    return f"{axis.name} ({axis.low:g} to {axis.high:g}{', log scale' if axis.log else ''})"
+    values = ", ".join(map(str, axis.choices))
+    if not axis.choices:
+        values = f"{axis.low:g} to {axis.high:g}{', log scale' if axis.log else ''}"
+    needs = [f"{name} is {' or '.join(map(str, allowed))}" for name, allowed in axis.when.items()]
+    return f"{axis.name} ({values}{', when ' if needs else ''}{' and '.join(needs)})"

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from optuna import Trial, distributions
 
 from study.kinds.sweep.trials.sizes import level_count, sweep_of
 from study.model import Axis, Study, Value
+
+if TYPE_CHECKING:  # Reading a study file needs this module, and not Optuna.
+    import optuna
 
 Floats = NDArray[np.float64]
 Values = dict[str, Value]
@@ -65,7 +67,9 @@ def holds(axis: Axis, value: Any) -> bool:
     return isinstance(value, int | float) and low <= value <= high
 
 
-def distribution(axis: Axis) -> distributions.BaseDistribution:
+def distribution(axis: Axis) -> "optuna.distributions.BaseDistribution":
+    from optuna import distributions
+
     if axis.choices:
         return distributions.CategoricalDistribution(axis.choices)
     low, high = _ends(axis)
@@ -74,7 +78,7 @@ def distribution(axis: Axis) -> distributions.BaseDistribution:
     return distributions.FloatDistribution(low, high, log=axis.log)
 
 
-def suggest(trial: Trial, study: Study) -> Values:
+def suggest(trial: "optuna.Trial", study: Study) -> Values:
     """A trial's values, from its sampler. That is not asked for those that are inactive."""
     values: Values = {}
     for axis in sweep_of(study).space:
@@ -83,7 +87,7 @@ def suggest(trial: Trial, study: Study) -> Values:
     return values
 
 
-def _suggested(trial: Trial, axis: Axis) -> Any:
+def _suggested(trial: "optuna.Trial", axis: Axis) -> Any:
     if axis.choices:
         return trial.suggest_categorical(axis.name, axis.choices)
     low, high = _ends(axis)
