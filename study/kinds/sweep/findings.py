@@ -5,7 +5,13 @@ import pandas as pd
 from study.kinds.sweep.analysis import figures
 from study.kinds.sweep.analysis.indices import INTERACTION
 from study.kinds.sweep.analysis.response import responses
-from study.kinds.sweep.analysis.sensitivity import COLUMNS, MATTERS, Sensitivity, sensitivity
+from study.kinds.sweep.analysis.sensitivity import (
+    COLUMNS,
+    MATTERS,
+    UNJUDGED,
+    Sensitivity,
+    sensitivity,
+)
 from study.kinds.sweep.prose import LEADING_INDEX, cautions, mattering, noise, verdicts
 from study.kinds.sweep.recommendation import Recommendation, recommendation
 from study.kinds.sweep.recommendation.errors import MOST_PROBLEMS, error_name, median_errors
@@ -20,7 +26,7 @@ from study.model.trial import defaults
 from study.report.content import Section, Table
 from study.results.files import write_csv
 from study.results.reader import Results
-from study.terminal.wording import counted, listed, problem_name
+from study.terminal.wording import MISSING, counted, listed, problem_name
 
 _MEANINGS = {
     "grid": "An index is a share of the variance between trials, less what noise puts there.",
@@ -55,6 +61,8 @@ def sweep_sections(results: Results) -> list[Section]:
     title = f"Which parameters of {listed([entry.label for entry in study.algorithms])} matter"
     if not found:
         cause = "No run has succeeded" if failed else "Too few trials have ended"
+        if outcomes.refused and len(outcomes.values) < 2:
+            cause = "Too few trials were accepted"
         paragraphs = [f"{cause}, so there are no indices.", *best.paragraphs]
         return [Section(title, paragraphs, best.tables, warnings=warnings), *best.details]
 
@@ -70,6 +78,7 @@ def sweep_sections(results: Results) -> list[Section]:
 def _narrow(rows: pd.DataFrame) -> pd.DataFrame:
     """One line a parameter, with a column for each of its indices."""
     texts = [f"{r.estimate:.2f} ({r.low:.2f} to {r.high:.2f})" for r in rows.itertuples()]
+    texts = [MISSING if text.startswith("nan") else text for text in texts]
     lines: dict[str, dict[str, str]] = {}
     for name, index, text in zip(rows["parameter"], rows["index"], texts, strict=True):
         lines.setdefault(name, {"parameter": name})[index.replace(INTERACTION, "main effect")] = (
@@ -94,8 +103,8 @@ def _index_table(study: Study, found: Sensitivity) -> Table:
 def _response_section(study: Study, found: Sensitivity) -> Section:
     curves, usual = responses(found.sample, sweep_of(study)), defaults(study)
     drawn = [figures.response_figure(curves, set(mattering(found.overall)), usual)]
-    if len(curves) > 1:
-        drawn.append(figures.interaction_figure(curves))
+    if interactions := figures.interaction_figure(curves):
+        drawn.append(interactions)
     rows = [
         (curve.axis.name, label, mean, mean - reach, mean + reach, shown(usual[curve.axis.name]))
         for curve in curves
@@ -115,7 +124,7 @@ def _problem_section(study: Study, found: Sensitivity) -> Section:
     rows = found.frame.dropna(subset="dim")
     names = list(map(problem_name, study.problems))
     lines = [
-        (name, f"{part['noise_floor'].iloc[0]:.0%}", ", ".join(mattering(part)) or "none")
+        (name, *_problem_verdicts(part))
         for name, (_, part) in zip(names, rows.groupby(["problem", "dim"], sort=False), strict=True)
     ]
     frame = pd.DataFrame(lines, columns=["problem", "noise floor", "what matters"])
@@ -123,6 +132,12 @@ def _problem_section(study: Study, found: Sensitivity) -> Section:
     leading = rows[rows["index"] == LEADING_INDEX[sweep_of(study).method]]
     table = Table("sweep-problems", "Verdicts by problem", frame, note)
     return Section("Problem by problem", [], [table], [figures.problem_figure(leading, names)])
+
+
+def _problem_verdicts(rows: pd.DataFrame) -> tuple[str, str]:
+    floor, nothing = rows["noise_floor"].iloc[0], rows["verdict"].eq(UNJUDGED).all()
+    found = ", ".join(mattering(rows)) or (UNJUDGED if nothing else "none")
+    return MISSING if pd.isna(floor) else f"{floor:.0%}", found
 
 
 def _trial_section(outcomes: TrialRuns, ended: pd.DataFrame) -> Section:

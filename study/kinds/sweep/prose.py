@@ -9,8 +9,8 @@ import pandas as pd
 from study.kinds.sweep.analysis.effects import SIZES
 from study.kinds.sweep.analysis.f_tests import LEVEL
 from study.kinds.sweep.analysis.importance import IMPORTANCE
-from study.kinds.sweep.analysis.indices import INTERACTION
-from study.kinds.sweep.analysis.sensitivity import MATTERS, Sensitivity
+from study.kinds.sweep.analysis.indices import INTERACTION, Sample
+from study.kinds.sweep.analysis.sensitivity import MATTERS, NOISE, UNJUDGED, Sensitivity
 from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.sizes import sweep_of, trial_count
 from study.kinds.sweep.trials.space import Floats
@@ -18,12 +18,21 @@ from study.kinds.sweep.tuning.winner import (
     median_values,
 )
 from study.model import Study
+from study.model.axis import ALGORITHM
+from study.model.trial import chosen_entry
 from study.statistics.ties import RULE, tie_for_being_small
-from study.terminal.wording import counted, listed, number, percent, problem_name
+from study.terminal.wording import counted, listed, number, percent, printable, problem_name
 
 _LARGE_INDEX = 0.25
 LEADING_INDEX = {"grid": "main effect", "sobol": "total", "morris": "mu_star"}
 LEADING_INDEX |= {"tune": IMPORTANCE, "tpe": IMPORTANCE}
+_WITH_HOLES = {
+    "grid": "An index compares the other trials that agree in all else, so the shares need not add "
+    "up to 1.",
+    "sobol": "A parameter's indices rest on the blocks whose three trials for it ran, so they are "
+    "rough for those that decide a refusal.",
+    "morris": "A parameter's indices rest on the steps whose two ends ran.",
+}
 
 
 def mattering(rows: pd.DataFrame) -> list[str]:
@@ -34,7 +43,7 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
     rows = found.overall
     leading = rows[rows["index"] == LEADING_INDEX[sweep_of(study).method]]
     real = mattering(leading.sort_values("estimate", ascending=False, kind="stable"))
-    rest = [name for name in leading["parameter"] if name not in real]
+    rest = list(leading.loc[leading["verdict"] == NOISE, "parameter"])
     sentences = []
     if real:
         sentences.append(f"{listed(real, most=20)} {'matters' if len(real) == 1 else 'matter'}.")
@@ -50,8 +59,13 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
             )
     elif not found.sample.centred.any():
         sentences.append(f"All trials tie, so no parameter matters here. {RULE}")
-    else:
+    elif rest:
         sentences.append(f"No parameter stands out from the noise: not {', nor '.join(rest)}.")
+    if unjudged := list(leading.loc[leading["verdict"] == UNJUDGED, "parameter"]):
+        sentences.append(
+            f"{listed(unjudged, most=20)} cannot be judged, as too few trials vary "
+            f"{'it' if len(unjudged) == 1 else 'them'} apart from the rest."
+        )
     large = leading.loc[leading["estimate"] >= _LARGE_INDEX, "parameter"]
     # Some importance is always large, as they add up to 1.
     if not sweep_of(study).tunes and (unsettled := [n for n in large if n in rest]):
@@ -61,7 +75,30 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
         )
     if local := [name for name in mattering(found.frame) if name in rest]:
         sentences.append(f"On single problems, though, there is an effect of {listed(local)}.")
-    yield " ".join(sentences)
+    yield " ".join([*sentences, *_grounds(found.sample)])
+
+
+def _grounds(sample: Sample) -> Iterator[str]:
+    """What the verdicts rest on, where that is not every run of every trial."""
+    counts = (~np.isnan(sample.positions)).sum(axis=0)
+    partly: dict[int, list[str]] = {}
+    for axis, count in zip(sample.space, counts, strict=True):
+        if count < len(sample.values):
+            partly.setdefault(count, []).append(axis.name)
+    if partly:
+        parts = "; ".join(f"{listed(names, most=3)} on {n:,}" for n, names in partly.items())
+        yield (
+            f"Of {counted(len(sample.values), 'trial')}, a parameter is judged on those that use "
+            f"it: {parts}."
+        )
+    if any(axis.name == ALGORITHM for axis in sample.space):
+        yield "The algorithms are compared over their whole ranges, and not at their best values."
+    seen = sample.ran.any(axis=2)
+    if (common := int((seen.mean(axis=0) > 0.5).sum())) < seen.shape[1] and common:
+        yield (
+            f"Most trials stopped after {common} of the {seen.shape[1]} problems, so the verdicts "
+            "speak mostly of those."
+        )
 
 
 def _sizes(sizes: pd.Series) -> str:
@@ -96,9 +133,14 @@ def noise(study: Study, found: Sensitivity) -> Iterator[str]:
 
 
 def cautions(outcomes: TrialRuns, ended: int) -> Iterator[str]:
-    total = trial_count(sweep_of(outcomes.study))
-    if ended < total:
+    """`ended` counts the trials that ran to a score."""
+    sweep, ended = sweep_of(outcomes.study), ended + len(outcomes.refused)
+    if sweep.scoring:
+        if cut := len(outcomes.values) + len(outcomes.refused) - ended:
+            yield f"{counted(cut, 'setting')} had no score yet when the search was interrupted."
+    elif ended < (total := trial_count(sweep)):
         yield f"The sweep is unfinished: {ended:,} of {total:,} trials have ended. Run it again."
+    yield from _refusals(outcomes, ended)
     table = outcomes.table(outcomes.values)
     yield from _too_small(outcomes.study, table)
     violations = table[..., 1]
@@ -106,6 +148,19 @@ def cautions(outcomes: TrialRuns, ended: int) -> Iterator[str]:
         yield f"{counted(infeasible, 'run')} ended infeasible, which ranks below all feasible runs."
     if failed := int(np.isinf(violations).sum()):
         yield f"{counted(failed, 'run')} failed or gave NaN, which ranks last."
+
+
+def _refusals(outcomes: TrialRuns, ended: int) -> Iterator[str]:
+    if not outcomes.refused:
+        return
+    study, (trial, first) = outcomes.study, next(iter(outcomes.refused.items()))
+    labels = {chosen_entry(study, one.values).label: None for one in outcomes.refused.values()}
+    count, cause = len(outcomes.refused), printable(first.cause).removesuffix(".")
+    yield (
+        f"{listed(list(labels))} refused {count:,} of {counted(ended, 'trial')}, which "
+        f"{'was' if count == 1 else 'were'} skipped (trial {trial}: {cause}). "
+        + _WITH_HOLES.get(sweep_of(study).method, "The verdicts rest on the other trials.")
+    )
 
 
 def _too_small(study: Study, table: Floats) -> Iterator[str]:

@@ -20,12 +20,16 @@ def effects(sample: Sample, indices: Sequence[Index]) -> dict[tuple[int, ...], f
     A parameter that acts only together with another has a flat curve. So it is at least the step
     between two values that would explain the parameter's share of variance, or Morris's `mu_star`.
     """
+    if not sample.values:
+        return {index.axes: 0.0 for index in indices}
     spread = float(sample.scores.mean(axis=1).std())
     found: dict[tuple[int, ...], float] = {
-        (axis,): float(np.ptp(means)) for axis, means in enumerate(mean_responses(sample))
+        (axis,): float(np.ptp(means)) if len(means) else 0.0
+        for axis, means in enumerate(mean_responses(sample))
     }
     for axes in {index.axes for index in indices}:
         own = [index for index in indices if set(axes) <= set(index.axes)]
+        own = [index for index in own if not math.isnan(index.estimate)]
         share = sum(index.estimate for index in own if index.name in _SHARES)
         steps = [index.estimate for index in own if index.name == "mu_star"]
         found[axes] = max(found.get(axes, 0.0), 2 * spread * math.sqrt(share), *steps)

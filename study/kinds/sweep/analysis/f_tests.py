@@ -3,6 +3,7 @@
 Scores come as [trial, run]. No test assumes that trials are equally noisy.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +23,13 @@ class Variance(NamedTuple):
 
 
 def any_of(*tests: tuple[float, float | None]) -> float:
-    """One p-value from (weight, p-value) pairs, by Bonferroni. None is a test that cannot run."""
+    """One p-value from (weight, p-value) pairs, by Bonferroni. None is a test that cannot run.
+
+    If none can, it is NaN.
+    """
     ran = [(weight, p) for weight, p in tests if p is not None]
     total = sum(weight for weight, _ in ran)
-    return min([1.0, *(p * total / weight for weight, p in ran)])
+    return min([1.0, *(p * total / weight for weight, p in ran)]) if ran else math.nan
 
 
 def f_test(signal: Variance, noise: Variance) -> float:
@@ -46,18 +50,47 @@ def with_shared_noise(noise: Variance, between_seeds: Variance, expected: Varian
     return Variance(total, total**2 / (noise.size**2 / noise.df + shared**2 / between_seeds.df))
 
 
-def seeds_test(effects: Floats, df: float) -> float:
+def seeds_test(effects: Floats, df: float, information: Floats | None = None) -> float:
     """Is an effect larger than its own spread between seeds? `effects` is [problem, run, term].
 
     A parameter with few values may pick the stream of random numbers, and then one seed favours one
     value in every trial. A few seeds cannot rule that out, so such a parameter must pass this too.
+    After a race, `information` says how much the trials that have each run tell of the effect.
     """
     problems, runs, _ = effects.shape
     if runs < 2:
         return 0.0
-    variances = effects.var(axis=1, ddof=1).sum(axis=1) / runs / problems**2
-    noise = Variance(variances.sum(), df * (runs - 1) * effective_count(variances))
-    return f_test(Variance((effects.mean(axis=(0, 1)) ** 2).sum(), df), noise)
+    # Equal weights are best against a seed's luck, and `information` against redraws.
+    weights = np.ones((problems, runs)) if information is None else np.sqrt(information)
+    known = weights > 0
+    lone = known.sum(axis=1) == 1
+    # Problems with one seed each can only be set against one another.
+    groups = [(effects[p, known[p]], weights[p, known[p]]) for p in np.flatnonzero(~lone)]
+    groups.append((effects[lone][known[lone]], weights[lone][known[lone]]))
+    groups = [group for group in groups if len(group[1]) > 1]
+    if not groups:
+        return 1.0
+    totals, variances = map(np.array, zip(*(_weighted_sum(*g) for g in groups), strict=True))
+    planned = np.array([own @ own for _, own in groups])
+    dfs = np.array([max(effective_count(own**2) - 1, 1.0) for _, own in groups])
+    # Where a few runs have most of the weight, their variances may be small by chance.
+    noise_df = min(_pooled_df(variances, dfs), _pooled_df(planned, dfs))
+    signal = Variance((totals.sum(axis=0) ** 2).sum(), df)
+    return f_test(signal, Variance(variances.sum(), df * noise_df))
+
+
+def _weighted_sum(effects: Floats, weights: Floats) -> tuple[Floats, float]:
+    """The sum of effects as [run, term], and its variance."""
+    shares = weights / weights.sum()
+    shrinkage = 1 - 2 * shares + (shares**2).sum()  # of a squared deviation from the mean
+    squares = ((effects - shares @ effects) ** 2).sum(axis=1) / shrinkage
+    return weights @ effects, weights**2 @ squares
+
+
+def _pooled_df(variances: Floats, dfs: Floats) -> float:
+    """Welch's degrees of freedom of a sum of variances."""
+    total = variances.sum()
+    return float(total**2 / (variances**2 / dfs).sum() if total > _ROUNDING else dfs.sum())
 
 
 def reach(degrees_of_freedom: float, intervals: int) -> float:

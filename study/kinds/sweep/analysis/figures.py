@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from study.kinds.sweep.analysis.response import Response, joint_means
+from study.kinds.sweep.analysis.response import Response, departure, joint_means
 from study.kinds.sweep.analysis.sensitivity import MATTERS
 from study.kinds.sweep.trials.space import Floats, Values, holds, positions, shown, value_at
 from study.model import Axis, Value
@@ -32,7 +32,7 @@ def index_figure(rows: pd.DataFrame) -> Figure:
         "Indices",
         functools.partial(_draw_indices, measures),
         (style.WIDTH, 0.8 + 0.22 * max(map(len, measures))),
-        "Filled blue: matters. Open grey: within noise. "
+        "Filled blue: matters. Open grey: no effect is shown. "
         "The bars of a panel hold together with 95% confidence.",
     )
 
@@ -49,13 +49,12 @@ def response_figure(responses: Sequence[Response], matters: set[str], defaults: 
     )
 
 
-def interaction_figure(responses: Sequence[Response]) -> Figure:
-    def departure(pair: tuple[Response, Response]) -> float:
-        first, second = pair
-        joint = joint_means(*pair)[first.bins, second.bins]
-        return float((joint - first.means[first.bins] - second.means[second.bins]).var())
-
-    pairs = sorted(itertools.combinations(responses, 2), key=departure, reverse=True)[:_MOST_PAIRS]
+def interaction_figure(responses: Sequence[Response]) -> Figure | None:
+    """None if no two parameters vary in the same trials."""
+    rated = [(departure(*pair), pair) for pair in itertools.combinations(responses, 2)]
+    rated.sort(key=lambda one: one[0] or 0.0, reverse=True)
+    if not (pairs := [pair for rating, pair in rated if rating is not None][:_MOST_PAIRS]):
+        return None
     width, height = _grid_size(len(pairs), 2.1)
     return Figure(
         "sweep-interactions",
@@ -112,7 +111,7 @@ def _ticks(axis: Axis, most: int) -> list[Value]:
 def _draw_indices(measures: list[pd.DataFrame], figure: "matplotlib.figure.Figure") -> None:
     left = 0.2 + max(style.text_width(list(rows["parameter"])) for rows in measures)
     panels = style.panels(figure, len(measures), len(measures), left=min(left, 2.3), bottom=0.3)
-    top = max(float(rows["high"].max()) for rows in measures) or 1.0
+    top = max(float(rows["high"].fillna(0).max()) for rows in measures) or 1.0
     for axes, rows in zip(panels, measures, strict=True):
         for place, row in enumerate(rows.itertuples()):
             matters = row.verdict == MATTERS
@@ -183,10 +182,10 @@ def _draw_problems(
     figure: "matplotlib.figure.Figure",
 ) -> None:
     (axes,) = style.panels(figure, left=0.2 + style.text_width(problems), bottom=0.1, top=0.4)
-    top = estimates.max() or 1.0
+    top = np.nan_to_num(estimates).max() or 1.0
     axes.pcolormesh(estimates, cmap="Blues", vmin=0, vmax=top)
     for (row, column), estimate in np.ndenumerate(estimates):
-        text = f"{estimate:.2f}{'*' if marks[row, column] else ''}"
+        text = "" if np.isnan(estimate) else f"{estimate:.2f}{'*' if marks[row, column] else ''}"
         colour = "white" if estimate > 0.6 * top else style.INK
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=7, color=colour)
     axes.set_xticks(

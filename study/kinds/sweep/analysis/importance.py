@@ -7,14 +7,7 @@ import numpy as np
 import optuna
 
 from study.kinds.sweep.analysis.f_tests import reach
-from study.kinds.sweep.analysis.indices import (
-    Analysis,
-    Sample,
-    bounded,
-    judge,
-    noise_of_means,
-    share,
-)
+from study.kinds.sweep.analysis.indices import Analysis, Sample, bounded, judge, unknown
 from study.kinds.sweep.trials.journal import quiet_optuna
 from study.kinds.sweep.trials.space import Floats, distribution
 
@@ -23,17 +16,21 @@ IMPORTANCE = "PED-ANOVA importance"
 _RESAMPLES = 20
 
 
-def analyse_tuning(sample: Sample, whole: np.ndarray) -> Analysis:
-    """Importances add up to 1 whether or not anything matters, so the verdicts do not use them.
-
-    `whole` lists the trials that have all their runs, which alone show the noise.
-    """
+def analyse_tuning(sample: Sample) -> Analysis:
+    """Importances add up to 1 whether or not anything matters, so the verdicts do not use them."""
+    if len(sample.values) < 2:  # A race may leave a problem to next to no trials.
+        axes = [(axis,) for axis in range(len(sample.space))]
+        return Analysis([unknown(a, IMPORTANCE) for a in axes], dict.fromkeys(axes, np.nan), np.nan)
     space = {axis.name: distribution(axis) for axis in sample.space}
     means = sample.scores.mean(axis=1)
     estimates = np.zeros((1 + _RESAMPLES, len(space)))
     if np.ptp(means):
         trials = [
-            optuna.trial.create_trial(params=values, distributions=space, value=float(score))
+            optuna.trial.create_trial(
+                params={name: values[name] for name in space if name in values},
+                distributions={name: space[name] for name in space if name in values},
+                value=float(score),
+            )
             for values, score in zip(sample.values, means, strict=True)
         ]
         picks = np.random.default_rng(0).integers(len(trials), size=(_RESAMPLES, len(trials)))
@@ -43,22 +40,23 @@ def analyse_tuning(sample: Sample, whole: np.ndarray) -> Analysis:
     indices = [
         bounded(axis, IMPORTANCE, estimates[0, axis], widths[axis]) for axis in range(len(space))
     ]
-    p_values, noise = judge(sample, _steps(sample.positions[whole], sample.scores[whole]))
-    if sample.scores.shape[1] > 1:
-        scores = sample.scores[whole]
-        noise = share(noise_of_means(scores - scores.mean(axis=0)).mean(), means.var())
-    return Analysis(indices, p_values, noise)
+    return Analysis(indices, *judge(sample, _steps(sample)))
 
 
-def _steps(places: Floats, scores: Floats) -> list[Floats]:
-    """What `judge` needs. Among a few choices, such pairs are all the evidence that there is."""
-    places, rows = np.unique(places, axis=0, return_index=True)
+def _steps(sample: Sample) -> list[Floats]:
+    """What `judge` needs, from the trials that have all their runs.
+
+    Among a few choices, such pairs are all the evidence that there is.
+    """
+    whole = np.flatnonzero(sample.ran.all(axis=(1, 2)))
+    whole = whole[np.unique(sample.settings[whole], axis=0, return_index=True)[1]]
     steps = []
-    for axis in range(places.shape[1]):
-        others = np.delete(places, axis, axis=1)
-        order = np.lexsort([places[:, axis], *others.T])
+    for axis in range(len(sample.space)):
+        rows = whole[~np.isnan(sample.positions[whole, axis])]
+        others = np.delete(sample.settings[rows], axis, axis=1)
+        order = np.lexsort([sample.settings[rows, axis], *others.T])
         alike = ~np.diff(others[order], axis=0).any(axis=1)
-        steps.append(np.diff(scores[rows[order]], axis=0)[alike])
+        steps.append(np.diff(sample.scores[rows[order]], axis=0)[alike])
     return steps
 
 
@@ -69,4 +67,4 @@ def _importances(trials: Sequence[optuna.trial.FrozenTrial], names: list[str]) -
         study.add_trials(trials)
         evaluator = optuna.importance.PedAnovaImportanceEvaluator()
         found = optuna.importance.get_param_importances(study, evaluator=evaluator)
-    return np.array([found[name] for name in names])
+    return np.array([found.get(name, 0.0) for name in names])

@@ -3,25 +3,39 @@
 import numpy as np
 
 from study.kinds.sweep.analysis.f_tests import reach
-from study.kinds.sweep.analysis.indices import Analysis, Index, Sample, judge, noise_of_means, share
+from study.kinds.sweep.analysis.indices import (
+    Analysis,
+    Index,
+    Sample,
+    judge,
+    noise_of_means,
+    share,
+    unknown,
+)
 from study.kinds.sweep.trials.designs import MORRIS_STEP
+from study.kinds.sweep.trials.sizes import LEAST_BLOCKS
 from study.kinds.sweep.trials.space import Floats
 
 
 def analyse_morris(sample: Sample, points: Floats) -> Analysis:
-    """Effects are changes of score over a whole range. `points` are the trials in the unit cube."""
+    """Effects are changes of score over a whole range. `points` are the design in the unit cube."""
     count, runs = len(sample.space), sample.scores.shape[1]
-    moves = np.diff(points.reshape(-1, count + 1, count), axis=1)  # [path, move, parameter]
-    changes = np.diff(sample.scores.reshape(-1, count + 1, runs), axis=1)
-    steps = np.sign(moves).mT @ changes  # [path, parameter, run], each taken upwards
-    p_values, noise = judge(sample, list(steps.swapaxes(0, 1)), count + 1)
-
-    width = reach(len(steps) - 1, count) / np.sqrt(len(steps))
-    indices = [
-        index
-        for axis in range(count)
-        for index in _indices(axis, steps[:, axis] / MORRIS_STEP, width)
-    ]
+    size = count + 1
+    paths = np.unique(sample.numbers // size)[:, None] * size + np.arange(size)
+    moves, rows = np.diff(points[paths], axis=1), sample.rows(paths)  # [path, move, parameter]
+    steps, indices = [], []
+    for axis in range(count):
+        path, move = np.nonzero(moves[..., axis])
+        pairs = np.stack([rows[path, move], rows[path, move + 1]], axis=1)
+        pairs = np.where(moves[path, move, axis, None] > 0, pairs, pairs[:, ::-1])  # upwards
+        pairs = pairs[(pairs >= 0).all(axis=1)]  # Only a refusal of one of its ends costs a step.
+        steps.append(sample.steps(pairs))
+        if len(pairs) < LEAST_BLOCKS:
+            indices += [unknown((axis,), "mu_star"), unknown((axis,), "sigma")]
+            continue
+        effects = (sample.scores[pairs[:, 1]] - sample.scores[pairs[:, 0]]) / MORRIS_STEP
+        indices += _indices(axis, effects, reach(len(pairs) - 1, count) / np.sqrt(len(pairs)))
+    p_values, noise = judge(sample, steps, size)
     if runs == 1:  # Nothing says how much of an effect is noise, so intervals allow for all.
         doubt = np.sqrt(2 * np.nan_to_num(noise, nan=1) * sample.scores.var()) / MORRIS_STEP
         indices = [index._replace(low=max(index.low - doubt, 0.0)) for index in indices]

@@ -14,15 +14,19 @@ from study.model import Axis, Sweep
 _MOST_VALUES = 12  # of a range, for each to be a bin of its own
 _BINS = 5
 
+# A parameter's `Response.rows`, `scores` and `bins`.
+_Fit = tuple[NDArray[np.int64], Floats, NDArray[np.int64]]
+
 
 @dataclass(frozen=True)
 class Response:
     """A parameter's curve. The other parameters' curves are subtracted from its scores."""
 
     axis: Axis
-    places: Floats  # of each trial, from 0 to 1
-    scores: Floats  # of each trial
-    bins: NDArray[np.int64]  # of each trial
+    rows: NDArray[np.int64]  # the sample's trials in which it is active
+    places: Floats  # of each of those, from 0 to 1
+    scores: Floats  # of each of those
+    bins: NDArray[np.int64]  # of each of those
     labels: list[str]  # of each bin, as are the rest
     centres: Floats
     means: Floats
@@ -30,52 +34,73 @@ class Response:
 
 
 def mean_responses(sample: Sample) -> list[Floats]:
-    """The `means` of `responses` alone."""
-    return [_means(bins, scores) for scores, bins in zip(*_fitted(sample), strict=True)]
+    """Each parameter's `Response.means`, which are empty if it was never active."""
+    return [_means(bins, scores) for _, scores, bins in _fitted(sample)]
 
 
 def responses(sample: Sample, sweep: Sweep) -> list[Response]:
-    partial, bins = _fitted(sample)
-    blocks, centred = np.arange(len(sample.values)) // block_size(sweep), sample.centred
+    """Of the parameters that were ever active."""
+    blocks, centred = sample.numbers // block_size(sweep), sample.centred
 
-    def response(axis: Axis, places: Floats, scores: Floats, bins: NDArray[np.int64]) -> Response:
-        labels, reaches = [], []
+    def response(axis: Axis, everywhere: Floats, fit: _Fit) -> Response:
+        rows, scores, bins = fit
+        places, labels, reaches = everywhere[rows], [], []
         for members in (np.flatnonzero(bins == number) for number in np.unique(bins)):
-            ends = members[[places[members].argmin(), places[members].argmax()]]
+            ends = rows[members[[places[members].argmin(), places[members].argmax()]]]
             labels.append(
                 " to ".join(dict.fromkeys(shown(sample.values[n][axis.name]) for n in ends))
             )
-            by_seed = centred[members].mean(axis=0)
+            by_seed = centred[rows[members]].mean(axis=0)
             doubt = _reach(by_seed, np.arange(len(by_seed)))
             # Only a grid's trials are no sample, and add no doubt of their own.
             if sweep.method != "grid" or len(by_seed) == 1:
-                doubt = np.fmax(doubt, _reach(scores[members], blocks[members]))
+                doubt = np.fmax(doubt, _reach(scores[members], blocks[rows[members]]))
             reaches.append(doubt)
         centres, means = _means(bins, places), _means(bins, scores)
-        return Response(axis, places, scores, bins, labels, centres, means, np.array(reaches))
+        return Response(axis, rows, places, scores, bins, labels, centres, means, np.array(reaches))
 
-    return list(map(response, sample.space, sample.positions.T, partial, bins))
+    parts = zip(sample.space, sample.positions.T, _fitted(sample), strict=True)
+    return [response(axis, places, fit) for axis, places, fit in parts if len(fit[0])]
 
 
 def joint_means(first: Response, second: Response) -> Floats:
     """The mean score in each pair of bins, with NaN where no trial fell."""
     shape = len(first.labels), len(second.labels)
-    cells = np.ravel_multi_index((first.bins, second.bins), shape)
-    scores = first.scores + second.means[second.bins] - second.scores.mean()
+    one, other = _together(first, second)
+    cells = np.ravel_multi_index((first.bins[one], second.bins[other]), shape)
+    scores = first.scores[one] + second.means[second.bins[other]] - second.scores.mean()
     sums, counts = (np.bincount(cells, w, shape[0] * shape[1]) for w in (scores, None))
     return (sums / np.where(counts, counts, np.nan)).reshape(shape)
 
 
-def _fitted(sample: Sample) -> tuple[Floats, list[NDArray[np.int64]]]:
-    """For each parameter, the trials' scores less the others' curves, and the trials' bins."""
+def departure(first: Response, second: Response) -> float | None:
+    """How far two parameters are from additive. None if they never vary in the same trials."""
+    one, other = _together(first, second)
+    across, down = first.bins[one], second.bins[other]
+    if min(len(set(across)), len(set(down))) < 2:
+        return None
+    joint = joint_means(first, second)[across, down]
+    return float((joint - first.means[across] - second.means[down]).var())
+
+
+def _together(first: Response, second: Response) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The trials in which both are active, by their places in each."""
+    return np.intersect1d(first.rows, second.rows, return_indices=True)[1:]
+
+
+def _fitted(sample: Sample) -> list[_Fit]:
     places, scores = sample.positions.T, sample.scores.mean(axis=1)
-    bins = [_bins(axis, column) for axis, column in zip(sample.space, places, strict=True)]
+    rows = [np.flatnonzero(~np.isnan(column)) for column in places]
+    bins = [_bins(axis, places[n, rows[n]]) for n, axis in enumerate(sample.space)]
     curves = np.zeros(places.shape)
     for _ in range(10):  # Backfitting: only in a grid are the other parameters balanced.
-        for number, own in enumerate(bins):
-            rest = scores - scores.mean() - curves.sum(axis=0) + curves[number]
-            curves[number] = _means(own, rest)[own]
-    return scores - curves.sum(axis=0) + curves, bins
+        for number, (where, own) in enumerate(zip(rows, bins, strict=True)):
+            rest = (scores - scores.mean() - curves.sum(axis=0) + curves[number])[where]
+            if 0 < len(where) < len(scores):  # What being active brings is its condition's effect.
+                rest -= rest.mean()
+            curves[number, where] = _means(own, rest)[own]
+    partial = scores - curves.sum(axis=0) + curves
+    return [(where, partial[n, where], bins[n]) for n, where in enumerate(rows)]
 
 
 def _bins(axis: Axis, places: Floats) -> NDArray[np.int64]:

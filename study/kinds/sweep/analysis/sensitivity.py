@@ -1,11 +1,13 @@
 """From a sweep's outcomes to its indices and verdicts, overall and problem by problem."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from study.kinds.sweep.analysis.anova import analyse_grid
 from study.kinds.sweep.analysis.effects import effects, size
@@ -18,11 +20,12 @@ from study.kinds.sweep.trials.designs import unit_design
 from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.scores import pooled_scores
 from study.kinds.sweep.trials.sizes import block_size, least_trials, sweep_of, trial_count
-from study.kinds.sweep.trials.space import Floats
-from study.model import Study
+from study.kinds.sweep.trials.space import Floats, Values
+from study.model import Axis
+from study.model.axis import ALGORITHM
 from study.statistics.significance import holm
 
-OVERALL, MATTERS, NOISE = "overall", "matters", "within noise"
+OVERALL, MATTERS, NOISE, UNJUDGED = "overall", "matters", "within noise", "not judged"
 COLUMNS = (
     "parameter", "index", "estimate", "low", "high", "verdict", "p_value", "noise_floor",
     "problem", "dim", "effect", "size",
@@ -42,60 +45,104 @@ class Sensitivity:
 def sensitivity(outcomes: TrialRuns, trials: list[int]) -> Sensitivity | None:
     """The analysis of the `trials` that have ended, or None while they are too few."""
     study, sweep = outcomes.study, sweep_of(outcomes.study)
-    each = block_size(sweep)
-    blocks, members = np.unique(np.array(trials, int) // each, return_counts=True)
-    used = (blocks[members == each, None] * each + np.arange(each)).ravel()
-    if len(used) < (trial_count(sweep) if sweep.method == "grid" else least_trials(sweep)):
+    each, ended = block_size(sweep), np.array(sorted({*trials, *outcomes.refused}), int)
+    blocks, members = np.unique(ended // each, return_counts=True)
+    ended = ended[np.isin(ended // each, blocks[members == each])]
+    if len(ended) < (trial_count(sweep) if sweep.method == "grid" else least_trials(sweep)):
         return None
-    points = unit_design(sweep, study.seed)[used] if sweep.method == "morris" else None
+    used = ended[np.isin(ended, list(outcomes.values))]
+    space = sweep.space
+    if sweep.method == "scorer":
+        space = _as_tried(space, [outcomes.values[trial] for trial in used.tolist()])
+    if len(used) < 2 or not space:
+        return None
+    points = unit_design(sweep, study.seed) if sweep.method == "morris" else None
     scores = pooled_scores(outcomes.table(used.tolist()), study.problems, always_rank=sweep.tunes)
 
     def analysed(scores: Floats) -> tuple[Sample, Analysis]:
         rows = np.flatnonzero(~np.isnan(scores).all(axis=(1, 2)))
         values = [outcomes.values[trial] for trial in used[rows].tolist()]
-        sample = Sample(sweep.space, values, _filled(scores[rows]))
+        filled = _levelled(scores[rows]) if sweep.tunes else scores[rows]
+        sample = Sample(space, used[rows], values, filled, ~np.isnan(scores[rows]))
         if points is not None:
             return sample, analyse_morris(sample, points)
         if sweep.tunes:
-            return sample, analyse_tuning(
-                sample, np.flatnonzero(~np.isnan(scores[rows].sum((1, 2))))
-            )
+            return sample, analyse_tuning(sample)
         return sample, (analyse_grid if sweep.method == "grid" else analyse_sobol)(sample)
 
     sample, overall = analysed(scores)
-    rows = _rows(study, {(OVERALL, None): (sample, overall)})
+    rows = _rows({(OVERALL, None): (sample, overall)})
     if len(study.problems) > 1:
-        apart = {p.key: analysed(scores[:, [i]]) for i, p in enumerate(study.problems)}
-        rows += _rows(study, apart)
+        rows += _rows({p.key: analysed(scores[:, [i]]) for i, p in enumerate(study.problems)})
     return Sensitivity(pd.DataFrame(rows, columns=COLUMNS).astype({"dim": "Int64"}), sample)
 
 
-def _filled(scores: Floats) -> Floats:
-    """A pruned trial's mean stands in for what it lacks."""
-    return np.where(np.isnan(scores), np.nanmean(scores, axis=(1, 2), keepdims=True), scores)
+def _as_tried(space: Sequence[Axis], trials: Sequence[Values]) -> tuple[Axis, ...]:
+    """A user's own search has no space but its trials. What they all agree on is no part of it."""
+    axes = []
+    for axis in space:
+        if len(values := {trial.get(axis.name) for trial in trials}) > 1:
+            given: Any = values - {None}
+            ends = {} if axis.choices else {"low": min(given), "high": max(given)}
+            axes.append(axis.model_copy(update=ends if len(given) > 1 else {"choices": (*given,)}))
+    return tuple(axes)
 
 
-def _rows(study: Study, analyses: Mapping[Any, tuple[Sample, Analysis]]) -> list[tuple]:
+def _levelled(scores: Floats) -> Floats:
+    """Scores that do not depend on which runs a trial has, with its mean for those that it lacks.
+
+    In a race only good trials have the late runs, and rank there among their like. So each run's
+    own level is taken away, from a fit of trial plus run.
+    """
+    table = scores.reshape(-1, scores.shape[1] * scores.shape[2])
+    trials, runs = np.nonzero(~np.isnan(table))
+    if not len(trials):
+        return scores
+    rows, columns = np.tile(np.arange(len(runs)), 2), np.r_[trials, len(table) + runs]
+    design = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(runs), sum(table.shape)))
+    fit = sparse.linalg.lsqr(design, table[trials, runs] - 0.5, atol=1e-12, btol=1e-12)[0]
+    table = table - fit[len(table) :] - fit[: len(table)].mean()
+    means = np.nanmean(table, axis=1, keepdims=True)
+    return np.where(np.isnan(table), means, table).reshape(scores.shape)
+
+
+def _rows(analyses: Mapping[Any, tuple[Sample, Analysis]]) -> list[tuple]:
     """Analyses by (problem, dim), as one family: corrected for parameters and problems together."""
-    names = [axis.name for axis in sweep_of(study).space]
-    corrected: dict[tuple, float] = {}
+    corrected: dict[Any, dict[tuple[int, ...], float]] = {
+        key: dict(analysis.p_values) for key, (_, analysis) in analyses.items()
+    }
     for order in (1, 2):
         family = {
             (key, axes): p
-            for key, (_, analysis) in analyses.items()
-            for axes, p in analysis.p_values.items()
-            if len(axes) == order
+            for key, own in corrected.items()
+            for axes, p in own.items()
+            if len(axes) == order and not math.isnan(p)
         }
-        corrected.update(zip(family, holm(list(family.values())).tolist(), strict=True))
+        for (key, axes), p in zip(family, holm(list(family.values())).tolist(), strict=True):
+            corrected[key][axes] = p
     rows = []
     for key, (sample, analysis) in analyses.items():
-        effect = effects(sample, analysis.indices)
+        p_values, effect = corrected[key], effects(sample, analysis.indices)
+        _credit_conditions(sample, p_values, effect)
         for axes, *numbers in analysis.indices:
             # An interaction counts only if both its parameters do, so it adds no false alarms.
-            terms = [axes, *((axis,) for axis in axes)]
-            p = max(corrected.get((key, term), 1.0) for term in terms)
-            verdict = MATTERS if p <= LEVEL else NOISE
-            name = " × ".join(names[axis] for axis in axes)
+            p = float(np.max([p_values.get(term, 1.0) for term in (axes, *zip(axes))]))
+            verdict = UNJUDGED if math.isnan(p) else MATTERS if p <= LEVEL else NOISE
+            name = " × ".join(sample.space[axis].name for axis in axes)
             word = size(effect[axes]) if verdict == MATTERS else ""
             rows.append((name, *numbers, verdict, p, analysis.noise, *key, effect[axes], word))
     return rows
+
+
+def _credit_conditions(
+    sample: Sample, p_values: dict[tuple[int, ...], float], effect: dict[tuple[int, ...], float]
+) -> None:
+    """If a parameter matters, so does the switch that it needs: not all its values are as off.
+
+    Two algorithms may well be alike although their parameters matter.
+    """
+    for axis, ancestors in enumerate(sample.ancestors):
+        if (p := p_values.get((axis,), 1.0)) <= LEVEL:
+            for other in (n for n in ancestors if sample.space[n].name != ALGORITHM):
+                p_values[(other,)] = float(np.fmin(p_values.get((other,), 1.0), p))
+                effect[(other,)] = max(effect[(other,)], effect[(axis,)] / 2)

@@ -6,7 +6,15 @@ import numpy as np
 from SALib.analyze.sobol import first_order, total_order
 
 from study.kinds.sweep.analysis.f_tests import reach
-from study.kinds.sweep.analysis.indices import Analysis, Sample, bounded, judge, noise_of_means
+from study.kinds.sweep.analysis.indices import (
+    Analysis,
+    Sample,
+    bounded,
+    judge,
+    noise_of_means,
+    unknown,
+)
+from study.kinds.sweep.trials.sizes import LEAST_BLOCKS
 from study.kinds.sweep.trials.space import Floats
 
 _RESAMPLES = 300
@@ -15,17 +23,23 @@ _RESAMPLES = 300
 def analyse_sobol(sample: Sample) -> Analysis:
     """Shares of the variance between trials' scores. Intervals come from resampling the blocks."""
     count, runs = len(sample.space), sample.scores.shape[1]
-    blocks = sample.centred.reshape(-1, count + 2, runs)
-    raw = sample.scores.reshape(blocks.shape)
-    p_values, noise = judge(sample, [raw[:, 1 + i] - raw[:, 0] for i in range(count)], count + 2)
+    size = count + 2
+    blocks = sample.rows(np.unique(sample.numbers // size)[:, None] * size + np.arange(size))
+    pairs = (blocks[:, [0, 1 + axis]] for axis in range(count))
+    p_values, noise = judge(sample, [sample.steps(p[(p >= 0).all(axis=1)]) for p in pairs], size)
 
-    # Column 0 is the sample itself.
-    picks = np.random.default_rng(0).integers(len(blocks), size=(len(blocks), 1 + _RESAMPLES))
-    picks[:, 0] = np.arange(len(blocks))
-    width = reach(len(blocks) - 1, count)
-    indices = []
+    indices, scores = [], sample.centred
     for axis in range(count):
-        first, total = _estimates(blocks[:, 0], blocks[:, 1 + axis], blocks[:, -1], picks)
+        rows = blocks[:, [0, 1 + axis, -1]]
+        rows = rows[(rows >= 0).all(axis=1)]  # Only a refusal among these three costs the block.
+        if len(rows) < LEAST_BLOCKS:
+            indices += [unknown((axis,), "first-order"), unknown((axis,), "total")]
+            continue
+        # Column 0 is the sample itself.
+        picks = np.random.default_rng(0).integers(len(rows), size=(len(rows), 1 + _RESAMPLES))
+        picks[:, 0] = np.arange(len(rows))
+        width = reach(len(rows) - 1, count)
+        first, total = _estimates(scores[rows[:, 0]], scores[rows[:, 1]], scores[rows[:, 2]], picks)
         indices.append(bounded(axis, "first-order", first[0], width * first[1:].std()))
         index = bounded(axis, "total", total[0], width * total[1:].std())
         if runs == 1:  # Nothing says how much of it is noise, so the interval allows for all.

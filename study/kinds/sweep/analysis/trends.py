@@ -1,12 +1,10 @@
 """`Trends`: whether the score follows a smooth curve in a parameter, from all trials at once."""
 
 import functools
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
 
 from study.kinds.sweep.analysis.f_tests import (
     Variance,
@@ -16,10 +14,9 @@ from study.kinds.sweep.analysis.f_tests import (
     seeds_test,
     with_shared_noise,
 )
+from study.kinds.sweep.analysis.terms import Factor, Mask, independent, regression_terms
 from study.kinds.sweep.trials.space import Floats
 
-_DEGREE_WEIGHTS = (1.0, 0.7, 0.4, 0.4)  # plain trends are the likeliest
-_HIGHEST_DEGREE = 6
 # Noisy variances look more unequal than they are, so their effective count is 2 to 3 times too
 # low. Making up for all of that would exceed the level in simulations with few blocks.
 _DF_FACTOR = 1.4
@@ -32,46 +29,24 @@ class Trends:
     noise and whatever the curves miss.
 
     Args:
-        positions: [trial, parameter], from 0 to 1. No two trials are alike.
-        ordered: Whether each parameter's values have an order.
+        factors: No two trials are alike in them all.
         blocks: Each trial's block, ascending.
         drift: Whether to allow for a trend over the trials, as in tuning.
     """
 
     def __init__(
-        self,
-        positions: Floats,
-        ordered: Sequence[bool],
-        blocks: NDArray[np.int64],
-        drift: bool = False,
+        self, factors: Sequence[Factor], blocks: NDArray[np.int64], drift: bool = False
     ) -> None:
-        count, parameters = positions.shape
+        self._active = [~np.isnan(factor.positions) for factor in factors]
         self._starts = np.flatnonzero(np.diff(blocks, prepend=-1))
-        degree = int(np.clip(count // (6 * parameters), 1, _HIGHEST_DEGREE))
-        curves = [_curves(*axis, degree) for axis in zip(positions.T, ordered, strict=True)]
-        # A term is a column, the parameters that it involves, and its weight in their tests.
-        terms: list[tuple[Floats, tuple[int, ...], float]] = [(np.ones(count), (), 0.0)]
-        if drift:
-            terms += [(c, (), 0.0) for c in _curves(np.linspace(0, 1, count), True, min(degree, 3))]
-        for axis, own in enumerate(curves):
-            weights = (*_DEGREE_WEIGHTS, 0.0, 0.0) if ordered[axis] else itertools.repeat(1.0)
-            terms += [(c, (axis,), weight) for c, weight in zip(own, weights, strict=False)]
-        for degrees, weight in ((((0, 0),), 1.0), (((0, 1), (1, 0)), 0.7)):
-            products = [
-                (curves[a][i] * curves[b][j], (a, b), weight)
-                for a, b in itertools.combinations(range(parameters), 2)
-                for i, j in degrees
-                if i < len(curves[a]) and j < len(curves[b])
-            ]
-            if len(terms) + len(products) > count / 4:
-                break
-            terms += products
-        columns, self._involved, self._weights = zip(*terms, strict=True)
-        self._basis, self._triangle = np.linalg.qr(np.stack(columns, axis=1))
-        self.residual_df = count - len(terms)
+        columns, self._involved, weights = zip(*regression_terms(factors, drift), strict=True)
+        self._columns, self._weights = np.stack(columns, axis=1), np.array(weights)
+        self._basis = np.linalg.qr(self._columns[:, independent(self._columns)])[0]
+        self._coordinates = self._basis.T @ self._columns
+        self.residual_df = len(blocks) - self._basis.shape[1]
         self.usable = self.residual_df >= 3 and len(self._starts) >= 3
 
-    @property
+    @functools.cached_property
     def leverages(self) -> Floats:
         """How far each trial lies from the others."""
         return (self._basis**2).sum(axis=1)
@@ -79,42 +54,63 @@ class Trends:
     def residuals(self, scores: Floats) -> Floats:
         return scores - self._basis @ (self._basis.T @ scores)
 
-    def tests(self, scores: Floats, axis: int, recurs: bool) -> tuple[float | None, float | None]:
+    def tests(
+        self, by_problem: Floats, ran: Mask, axis: int, recurs: bool
+    ) -> tuple[float | None, float | None]:
         """The p-values of a parameter's own curve, and of its products with the others.
 
-        `scores` is [trial, problem, run]. `recurs` says whether many trials share each value.
+        Both arrays are [trial, problem, run]. `recurs` says whether many trials share each value.
         """
         if not self.usable:
             return None, None
         # Each term counts only for what the terms before it, in this order, leave unexplained.
         ranks = np.array([len(axes) if axis in axes else 0 for axes in self._involved])
         order = np.argsort(ranks, kind="stable")
-        rotation, triangle = np.linalg.qr(self._triangle[:, order])
-        weights = np.take(self._weights, order) * (np.abs(triangle.diagonal()) > 1e-6)
-        own, products = (
-            self._test(scores, self._basis @ (rotation * weights)[:, chosen], recurs)
-            if any(chosen)
-            else None
-            for chosen in ((ranks[order] == rank) & (weights > 0) for rank in (1, 2))
-        )
+        if len(order) > self._basis.shape[1]:
+            order = order[independent(self._coordinates[:, order])]
+        rotation, triangle = np.linalg.qr(self._coordinates[:, order])
+        by_problem = by_problem - by_problem[0]  # so that ties give exact zeros
+        weights, means = self._weights[order], by_problem.mean(axis=(1, 2))
+        spare = float((1 - self.leverages[self._active[axis]]).sum())
+
+        def test(chosen: Mask) -> float | None:
+            if not chosen.any():
+                return None
+            contrasts = self._basis @ (rotation * weights)[:, chosen]
+            p, df = self._test(by_problem.mean(axis=1), contrasts, spare)
+            if ran.all():
+                effects = np.moveaxis(by_problem, 0, -1) @ contrasts
+                return max(p, seeds_test(effects, df)) if recurs else p
+            # After a race most trials have the same few seeds, whose luck any parameter may share.
+            # The few trials that share a late run cannot fit the other terms by themselves.
+            columns = self._columns[:, order[chosen]]
+            slopes = np.linalg.solve(triangle, rotation.T @ (self._basis.T @ means))[chosen]
+            others = means - self.residuals(means) - columns @ slopes
+            rest = by_problem - others[:, None, None]
+            effects, information = _by_run(rest, ran, columns * weights[chosen])
+            return max(p, seeds_test(effects, df, information))
+
+        own, products = (test((ranks[order] == rank) & (weights > 0)) for rank in (1, 2))
         return own, products
 
-    def _test(self, by_problem: Floats, contrasts: Floats, recurs: bool) -> float:
-        by_problem = by_problem - by_problem[0]  # so that ties give exact zeros
-        scores = by_problem.mean(axis=1)
-        by_run = scores.T @ contrasts
-        errors = self.residuals(scores)[:, :, None] * self._inflated(contrasts)[:, None]
+    def _test(self, scores: Floats, contrasts: Floats, spare: float) -> tuple[float, float]:
+        """The p-value and the effect's degrees of freedom. Its trials' residuals have `spare`."""
+        by_run, residuals = scores.T @ contrasts, self.residuals(scores)
+        errors = residuals[:, :, None] * self._inflated(contrasts)[:, None]
         errors_by_run = np.add.reduceat(errors, self._starts)  # [block, run, term]
         parts = errors_by_run.mean(axis=1)
         signal, sizes = (by_run.mean(axis=0) ** 2).sum(), (parts**2).sum(axis=1)
         df = effective_rank(parts)
-        noise = Variance(sizes.sum(), _DF_FACTOR * (effective_count(sizes) - 1) + df)
+        # The fit goes through a trial that alone has some value. It is as noisy as the rest.
+        usual = (residuals.mean(axis=1) ** 2).sum() / self.residual_df
+        unseen = usual * (contrasts[self.leverages > 1 - 1e-6] ** 2).sum()
+        noise_df = min(_DF_FACTOR * (effective_count(sizes) - 1) + df, df * max(spare, 1.0))
+        noise = Variance(sizes.sum() + unseen, noise_df)
         if (runs := scores.shape[1]) > 1:
             between = Variance(by_run.var(axis=0, ddof=1).sum() / runs, df * (runs - 1))
             expected = errors_by_run.var(axis=1, ddof=1).sum() / runs
             noise = with_shared_noise(noise, between, Variance(expected, len(parts) * between.df))
-        p = f_test(Variance(signal, df), noise)
-        return max(p, seeds_test(np.moveaxis(by_problem, 0, -1) @ contrasts, df)) if recurs else p
+        return f_test(Variance(signal, df), noise), df
 
     def _inflated(self, contrasts: Floats) -> Floats:
         """Contrasts, enlarged by as much as the fit shrinks each block's residuals."""
@@ -135,12 +131,15 @@ class Trends:
         return enlargements
 
 
-def _curves(positions: Floats, ordered: bool, degree: int) -> list[Floats]:
-    """Orthogonal polynomials, most flexible where the trials are densest."""
-    distinct, codes = np.unique(positions, return_inverse=True)
-    if ordered:
-        spread = positions + stats.rankdata(positions) / len(positions) - 1
-        columns = np.polynomial.legendre.legvander(spread, min(degree, len(distinct) - 1))
-    else:
-        columns = np.column_stack([np.ones(len(codes)), np.eye(len(distinct))[codes, 1:]])
-    return list(np.linalg.qr(columns)[0].T[1:] * np.sqrt(len(positions)))
+def _by_run(scores: Floats, ran: Mask, columns: Floats) -> tuple[Floats, Floats]:
+    """What the trials that have each run say of some terms, and how much they know of them.
+
+    The results are [problem, run, term] and [problem, run].
+    """
+    weights = np.moveaxis(ran, 0, -1) * 1.0
+    scores = np.moveaxis(scores, 0, -1) * weights
+    counts, sums = np.maximum(weights.sum(axis=-1, keepdims=True), 1), weights @ columns
+    information = (weights @ columns**2 - sums**2 / counts).sum(axis=-1)
+    information[information < 1e-6] = 0.0
+    products = scores @ columns - scores.sum(axis=-1, keepdims=True) * sums / counts
+    return products / np.where(information, information, np.inf)[..., None], information
