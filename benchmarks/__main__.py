@@ -7,7 +7,7 @@ import platform
 
 # Each is a module of this package with a function `figures`.
 PARTS = (
-    "whole_runs", "evaluation", "start_up", "recording", "workers", "sweep", "scale",
+    "whole_runs", "evaluation", "start_up", "recording", "workers", "sweep", "scale", "feeding",
     "running_ahead", "calibration", "baselines", "pycma_runs", "submitted_runs",
 )  # fmt: skip
 

@@ -9,9 +9,9 @@ from study.model.plan import Cell
 
 # In a small pool: long beside an actor call, and short beside a study's end or a Ctrl-C.
 BATCH_SECONDS = 0.25
-# What a batch costs the driver, at most. In a large pool, batches are so long that the driver
+# What a batch costs the driver, with its runs. In a large pool, batches are so long that the driver
 # could go round all workers this many times during one.
-_DRIVER_SECONDS, _ROUNDS = 1e-3, 4
+_DRIVER_SECONDS, _ROUNDS = 2e-3, 3
 _OVERHEAD_SECONDS = 2e-4  # of a run, however short
 _MAX_COORDINATES = 1_000_000  # in the best points of one batch
 

@@ -40,9 +40,9 @@ def test_long_untried_and_suspect_runs_go_alone(seconds, suspect):
     assert batches(seconds, 20, suspect=suspect) == [1] * 20
 
 
-@pytest.mark.parametrize(("seconds", "first", "last"), [(0.05, 79, 19), (1, 3, 1), (5, 1, 1)])
+@pytest.mark.parametrize(("seconds", "first", "last"), [(0.05, 119, 39), (1, 5, 1), (7, 1, 1)])
 def test_a_large_pool_gets_longer_batches_which_still_shrink(seconds, first, last):
-    sizes = batches(seconds, 200_000 if seconds < 1 else 10_000, workers=1000)
+    sizes = batches(seconds, 300_000 if seconds < 1 else 20_000, workers=1000)
     assert (sizes[0], sizes[-2]) == (first, last)
     assert sizes == sorted(sizes, reverse=True)
 
@@ -53,7 +53,7 @@ def test_the_count_of_batches_follows_the_pool():
     backlog.add(Slice(CELL, list(range(80))))
     assert backlog.batches == 80
     backlog.share_among(1000)
-    assert backlog.batches == pytest.approx(20)
+    assert backlog.batches == pytest.approx(80 / 6)
 
 
 def test_a_new_pair_is_quick_only_if_its_algorithm_and_its_problem_have_been():
