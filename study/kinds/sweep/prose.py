@@ -25,7 +25,7 @@ from study.terminal.wording import counted, listed, number, percent, printable, 
 
 _LARGE_INDEX = 0.25
 LEADING_INDEX = {"grid": "main effect", "sobol": "total", "morris": "mu_star"}
-LEADING_INDEX |= {"tune": IMPORTANCE, "tpe": IMPORTANCE}
+LEADING_INDEX |= dict.fromkeys(("tune", "tpe", "scorer"), IMPORTANCE)
 _WITH_HOLES = {
     "grid": "An index compares the other trials that agree in all else, so the shares need not add "
     "up to 1.",
