@@ -37,6 +37,11 @@ _OPTIONS = (
     click.option(
         "--fresh", is_flag=True, help="Move the folder's earlier results aside and start again."
     ),
+    click.option(
+        "--dry-run",
+        is_flag=True,
+        help="Print the runs still to compute and their time; write nothing.",
+    ),
 )
 
 
@@ -47,9 +52,14 @@ def run_options(command: Command) -> Command:
     return command
 
 
-def run_request(request: "Request", **options: Any) -> NoReturn:
+def run_request(request: "Request", dry_run: bool, **options: Any) -> NoReturn:
     from study.runner import Options, run_study
 
+    if dry_run:
+        from study.dry_run import print_outlook
+
+        print_outlook(request, Options(**options), console)
+        sys.exit(0)
     try:
         ending = run_study(request, Options(**options), console)
     except KeyboardInterrupt as interrupt:
