@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 import click
 
+from study.terminal.notes import as_notes
 from swarmstudy.errors import InputError
 
 FAILED, BAD_INPUT, INTERRUPTED, TERMINATED = 1, 2, 130, 143
@@ -17,7 +18,8 @@ class ExplainingGroup(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with as_notes(_say):
+                return super().invoke(ctx)
         except InputError as error:
             _end(BAD_INPUT, str(error))
         except UnicodeEncodeError as error:
@@ -38,9 +40,13 @@ class ExplainingGroup(click.Group):
 
 
 def _end(status: int, message: str) -> NoReturn:
+    _say(message)
+    sys.exit(status)
+
+
+def _say(message: str) -> None:
     from rich.console import Console
 
     from study.terminal.lines import say
 
     say(Console(stderr=True), message)
-    sys.exit(status)
