@@ -23,7 +23,7 @@ from study.results import manifest
 from study.results.batches import batch_files
 from study.results.files import CALLS
 from study.results.folder import Folder
-from study.results.imported import HOST, add_imported
+from study.results.imported import add_imported
 from study.studyfile.request import Request
 from swarmstudy.errors import InputError
 
@@ -61,6 +61,7 @@ def rehearse(request: Request, path: Path, fresh: bool, say: Callable[[str], Non
 
         with _Mirror(mirror, request.study, kind_of, tell, stated=request.stated) as folder:
             add_imported(request.imported, folder, tell)
+            folder.keeps = False
             study, kind = folder.study, kind_of(folder.study)
             say(f"{study.name}: {kind.describe(study)}")
             lacking = Lacking(study, path if resumes and not fresh else None)
@@ -96,8 +97,10 @@ def _mirrored(path: Path, empty: bool) -> Iterator[Path]:
 
 
 class _Mirror(Folder):
+    keeps = True
+
     def add(self, records: Iterable[Record]) -> None:
-        super().add(record for record in records if record.host == HOST)
+        super().add(records if self.keeps else ())
 
 
 class _Tally(Progress):
@@ -113,10 +116,10 @@ class _Tally(Progress):
             self.lacking.done += runs
 
     def dropped(self, runs: int) -> None:
-        if self.lacking.cells and self.lacking.study.axes:
+        if self.lacking.cells and self.lacking.study.sweep:
             self.lacking.possible += runs
 
-    def computed(self, records: Sequence[Record]) -> None:
+    def computed(self, runs: object) -> None:
         pass
 
 

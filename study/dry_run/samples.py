@@ -138,8 +138,10 @@ def _calls(entry: ProblemEntry) -> Sample:
             Stopwatch(_Process.longest, nowhere),
             contextlib.suppress(_Enough),
         ):
-            settings = {"evaluations": 100_000, "seed": 1, "x0": entry.x0 or None}
-            Attempt(problem, "random", calling=Calling(sink=note), **settings).run()
+            starts, calling = entry.x0 or None, Calling(sink=note)
+            Attempt(
+                problem, "random", evaluations=100_000, seed=1, x0=starts, calling=calling
+            ).run()
     except TimeLimitPassed:
         rest = _Process.longest - sum(call.seconds for call in calls)
         return Sample(rest, len(calls) + 1, _Process.longest, cut_off=True)

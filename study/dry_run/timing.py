@@ -40,7 +40,7 @@ class Timing:
         self._sampler = Sampler(lacking.study, code)
         self._groups: dict[tuple[str, tuple[str, int]], Group] = {}
         for cell, runs in lacking.cells:  # A sweep's later runs have labels of their own.
-            name = cell.algorithm.source if self._study.axes else cell.algorithm.label
+            name = cell.algorithm.source if self._study.sweep else cell.algorithm.label
             self._groups.setdefault((name, cell.problem.key), []).append((cell, runs))
         self._call_seconds: dict[tuple[str, int], float | None] = {}  # of costly problems
         self._warm: set[object] = set()
@@ -84,7 +84,7 @@ class Timing:
         runs = Results(self._folder).runs
         runs = runs[(runs["status"] == "ok") & (runs["host"] != HOST)]
         names = runs["algorithm"]
-        if self._study.axes:
+        if self._study.sweep:
             names = names.map({entry.label: entry.source for entry in self._study.algorithms})
         groups = runs.groupby([names, "problem", "dim"], observed=True)["seconds"]
         return {
