@@ -16,7 +16,7 @@ from study.kinds.sweep.trials.sizes import sweep_of
 from study.kinds.sweep.trials.space import Floats, Values
 from study.kinds.sweep.tuning.confirmation import BETTER, Gain, Match, gain
 from study.kinds.sweep.tuning.contenders import Contender, Fetch, fresh, is_whole
-from study.kinds.sweep.tuning.sizes import GREEDY_STEPS, ablates, step_seeds
+from study.kinds.sweep.tuning.sizes import GREEDY_STEPS, ablates, order_seeds, step_seeds
 from study.model import Study
 from study.model.axis import active
 from study.model.trial import defaults
@@ -69,7 +69,7 @@ class Ablation:
         while len(order) < len(self._changed) - 1 and (options := self._options(order)):
             if len(options) > 1 and len(order) < GREEDY_STEPS:
                 tried = [self._contender([*order, name]) for name in options]
-                runs = self._fetch(tried, self._study.problems, range(self._study.runs))
+                runs = self._fetch(tried, self._study.problems, range(order_seeds(self._study)))
                 if not is_whole(runs):
                     return None
                 latest = dict(zip(options, self._scores(runs), strict=True))

@@ -7,6 +7,7 @@ from study.model import Study, Sweep
 GREEDY_STEPS = 4  # of an ablation; choosing all would take settings quadratic in the parameters
 
 _STEP_RUNS, _LEAST_STEP_SEEDS = 120, 5  # 120 runs give a win rate to about 5%
+_ORDER_RUNS = 48  # enough to tell a large change from a small one
 
 
 def confirms(sweep: Sweep) -> bool:
@@ -17,6 +18,11 @@ def confirms(sweep: Sweep) -> bool:
 def ablates(sweep: Sweep) -> bool:
     """Whether a winner whose gain holds is taken apart, one parameter at a time."""
     return sweep.tunes if sweep.ablation is None else sweep.ablation
+
+
+def order_seeds(study: Study) -> int:
+    """On how many of the search's seeds an ablation tries each change that could come next."""
+    return min(math.ceil(_ORDER_RUNS / len(study.problems)), study.runs)
 
 
 def step_seeds(study: Study) -> int:
@@ -33,5 +39,5 @@ def follow_up_runs(study: Study) -> int:
         return 0
     count = len(sweep.space) if ablates(sweep) else 1
     candidates = sum(range(count, max(count - GREEDY_STEPS, 1), -1))
-    ablating = (candidates * study.runs + (count - 1) * step_seeds(study)) * len(study.problems)
-    return 2 * sweep.confirm_runs * len(study.all_problems) + ablating
+    seeds = candidates * order_seeds(study) + max(count - 1, 0) * step_seeds(study)
+    return 2 * sweep.confirm_runs * len(study.all_problems) + seeds * len(study.problems)
