@@ -19,7 +19,7 @@ run: setup
 test: setup
 	$(PYTEST) -m "not long"
 
-test-long: setup .mlflows/installed
+test-long: setup .mlflows/installed .rays/installed
 	$(PYTEST) -m long
 
 test-all: test test-long
@@ -35,6 +35,12 @@ lint: setup
 	rm -rf .mlflows
 	$(BIN)/python -m pip install --quiet --no-deps --target .mlflows/oldest mlflow==3.18.0
 	$(BIN)/python -m pip install --quiet --no-deps --target .mlflows/3.1 mlflow==3.1.4 'sqlalchemy==2.0.*'
+	@touch $@
+
+# The oldest Ray allowed, for tests/study/execution/test_versions.py.
+.rays/installed: pyproject.toml | .venv/installed
+	rm -rf .rays
+	$(BIN)/python -m pip install --quiet --no-deps --target .rays/oldest ray==2.55.0
 	@touch $@
 
 bench: setup .venv-rivals/installed

@@ -16,6 +16,7 @@ from algorithms.calls.journal import Journal, recorded_seed
 from algorithms.declaration import Algorithm, Search
 from algorithms.wrapping import Wrapped
 from suites import Problem
+from swarmstudy.cpus import usable_cpus
 from swarmstudy.errors import InputError
 
 if TYPE_CHECKING:
@@ -179,6 +180,5 @@ def _checked_workers(workers: Any, problem: Problem) -> tuple[int, list[str]]:
     if workers != 1 and os.name != "posix":
         return 1, ["It ran on one worker: more need Linux, macOS or WSL."]
     if workers == -1:
-        allowed = getattr(os, "sched_getaffinity", None)
-        return len(allowed(0)) if allowed else os.cpu_count() or 1, []
+        return usable_cpus(), []
     return int(workers), []

@@ -78,12 +78,13 @@ class CompileCache(NullCache):
         return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        if data.lifted or data.library.has_dynamic_globals:  # They hold this process's addresses.
-            return
-        content = serialize.dumps((sig, data._reduce()))
-        file = self._file(sig, data.codegen)
-        partial = file.with_suffix(f".{uuid.uuid4().hex}")
-        with contextlib.suppress(OSError):
+        # A full disk, or a Numba that packs its results otherwise.
+        with contextlib.suppress(Exception):
+            if data.lifted or data.library.has_dynamic_globals:  # addresses in this process
+                return
+            content = serialize.dumps((sig, data._reduce()))
+            file = self._file(sig, data.codegen)
+            partial = file.with_suffix(f".{uuid.uuid4().hex}")
             try:
                 file.parent.mkdir(parents=True, exist_ok=True)
                 partial.write_bytes(_checksum(content) + content)
@@ -104,15 +105,13 @@ def _checksum(content: bytes) -> bytes:
 
 
 def _read(file: Path, sig: Any, target_context: Any) -> Any:
-    try:
+    with contextlib.suppress(Exception):  # No file, a type that is gone, or another Numba.
         stored = file.read_bytes()
-        if stored[:4] != _checksum(stored[4:]):
-            return None
-        stored_sig, parts = pickle.loads(stored[4:])
-    except Exception:  # Unpickling a type that is gone can raise anything.
-        return None
-    # Two types can share a name, and so a file.
-    return CompileResult._rebuild(target_context, *parts) if stored_sig == sig else None
+        if stored[:4] == _checksum(stored[4:]):
+            stored_sig, parts = pickle.loads(stored[4:])
+            if stored_sig == sig:  # Two types can share a name, and so a file.
+                return CompileResult._rebuild(target_context, *parts)
+    return None
 
 
 @contextlib.contextmanager

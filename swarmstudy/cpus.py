@@ -5,15 +5,6 @@ import os
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-# Each of these libraries would start a thread for every CPU, in every worker.
-THREAD_VARIABLES = (
-    "NUMBA_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
-
 
 def usable_cpus() -> int:
     """The least that the affinity mask, a container's quota and a Slurm job allow, and 1 at least.

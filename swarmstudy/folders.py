@@ -24,6 +24,15 @@ def cache_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="swarmstudy-"))
 
 
+def house_matplotlib() -> None:
+    """Without a home to write in, matplotlib would complain and list the fonts in each process."""
+    home = os.path.expanduser("~")  # noqa: PTH111  Path's raises without a home.
+    housed = os.path.isdir(home) and os.access(home, os.W_OK)  # noqa: PTH112
+    elsewhere = {"XDG_CONFIG_HOME", "XDG_CACHE_HOME"} <= os.environ.keys()
+    if not (housed or elsewhere):
+        os.environ.setdefault("MPLCONFIGDIR", str(cache_folder() / "matplotlib"))
+
+
 def is_writable(folder: Path) -> bool:
     """Make the folder, and try it: neither its mode nor the free space shows a used-up quota."""
     try:

@@ -13,33 +13,44 @@ def actor_class() -> Any:
     """
 
     class SwarmstudyWorker:
-        def start(self, expected: str, study_and_code: bytes) -> tuple[str, str, str | None]:
-            """The host, the Ray node, and why this worker cannot be used, if it cannot."""
+        def start(self, expected: str, payload: bytes) -> tuple[str, str, str, str | None]:
+            """The host, the Ray node, the file of its last words, and why it is refused, if so."""
+            import os
             import pickle
             import signal
             import socket
 
             # Ray's handler raises SystemExit inside the run, which would take the blame for it.
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            # Ray sets OMP_NUM_THREADS, which BLAS heeds. Numba would start a thread for every CPU.
+            threads = os.environ.setdefault("OMP_NUM_THREADS", "1").partition(",")[0]
+            os.environ.setdefault("NUMBA_NUM_THREADS", threads or "1")
             where = socket.gethostname(), ray.get_runtime_context().get_node_id()
             try:
                 from swarmstudy import __version__, installation
 
                 if (found := installation.fingerprint()) != expected:
-                    return *where, (
-                        f"its swarmstudy code (version {__version__}, {found}) differs from "
-                        f"the driver's ({expected})"
+                    return (
+                        *where,
+                        "",
+                        (
+                            f"its swarmstudy code (version {__version__}, {found}) differs from "
+                            f"the driver's ({expected})"
+                        ),
                     )
                 installation.import_own_packages()
-                from study.execution.board import post
+                from study.execution.board import Poster
                 from study.execution.computer import Computer
                 from study.execution.crashes import record_last_words
+                from suites.cec import data
 
-                study, code = pickle.loads(study_and_code)
-                self.computer = Computer(study, code, record_last_words(), post)
+                study, code, board, cec_data = pickle.loads(payload)
+                data.adopt(cec_data)
+                last_words = record_last_words()
+                self.computer = Computer(study, code, last_words, Poster(board))
             except ImportError as error:
-                return *where, f"swarmstudy is not wholly installed there ({error})"
-            return *where, None
+                return *where, "", f"swarmstudy is not wholly installed there ({error})"
+            return *where, last_words.name, None
 
         def compute(self, batch: Any, seconds: float) -> Any:
             from study.model.columns import Columns

@@ -1,40 +1,85 @@
 """Where a worker posts how far its long run is, since a busy actor can answer no question.
 
-The board is the key-value store of Ray's head. An actor for it would cost a process, and a second
-of each study's start. Without that store, only the progress inside runs is not shown.
+The board is an actor too. It costs a process, so it starts only once a run has proved long.
+Nobody waits for it, and without it only the progress inside runs is not shown.
 """
 
 import contextlib
-import json
+import time
+import uuid
 from collections.abc import Iterable
 from typing import Any
 
 import ray
-from ray.experimental import internal_kv
+from ray.exceptions import GetTimeoutError, RayError
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from study.execution.progress import UnderWay
 from study.model.plan import Cell
 
-_NAMESPACE = b"swarmstudy-progress"
+_POST_EVERY = 0.9  # seconds
 
 
-def post(cell: Cell, run: int, evaluations: int, best: float) -> None:
-    with contextlib.suppress(Exception):
-        actor = str(ray.get_runtime_context().get_actor_id())
-        note = json.dumps([*cell.key, run, evaluations, best])
-        internal_kv._internal_kv_put(actor, note, namespace=_NAMESPACE)
+class Board:
+    """The driver's side. Workers find the board by its `name`."""
+
+    def __init__(self) -> None:
+        self.name = f"swarmstudy-board-{uuid.uuid4().hex}"
+        self.under_way: list[UnderWay] = []
+        self._actor: Any = None
+        self._answer: Any = None
+
+    def follow(self, long_runs: Iterable[tuple[Cell, int]]) -> None:
+        """Take what has been posted of these runs into `under_way`, and ask again."""
+        cells = {(cell.key, run): cell for cell, run in long_runs}
+        self.under_way = []
+        if not cells:
+            return
+        try:
+            notes = ray.get(self._answer, timeout=0.001) if self._answer else {}
+            self._actor = self._actor or _start(self.name)
+        except GetTimeoutError:
+            return
+        except (RayError, ValueError):  # It has died, or its name is not yet free again.
+            self._actor = self._answer = None
+            return
+        self.under_way = [
+            UnderWay(cell, key[1], *notes[key]) for key, cell in cells.items() if key in notes
+        ]
+        self._answer = self._actor.read.remote(list(cells))
+
+    def close(self) -> None:
+        if self._actor:
+            ray.kill(self._actor)
 
 
-def read(actor: Any, cell: Cell, run: int) -> UnderWay | None:
-    with contextlib.suppress(Exception):
-        note = internal_kv._internal_kv_get(actor._actor_id.hex(), namespace=_NAMESPACE)
-        *which, evaluations, best = json.loads(note)
-        if which == [*cell.key, run]:
-            return UnderWay(cell, run, evaluations, best)
-    return None
+class Poster:
+    """A worker's side."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._due = name, 0.0
+
+    def __call__(self, cell: Cell, run: int, evaluations: int, best: float) -> None:
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + _POST_EVERY
+            with contextlib.suppress(RayError, ValueError):  # There is no board yet.
+                ray.get_actor(self._name).post.remote((cell.key, run), (evaluations, best))
 
 
-def clear(actors: Iterable[Any]) -> None:
-    with contextlib.suppress(Exception):
-        for actor in actors:
-            internal_kv._internal_kv_del(actor._actor_id.hex(), namespace=_NAMESPACE)
+def _start(name: str) -> Any:
+    # Local, so that Ray sends it by value and its process need not import swarmstudy.
+    class SwarmstudyBoard:
+        def __init__(self) -> None:
+            self.notes: dict[Any, Any] = {}
+
+        def post(self, key: Any, note: Any) -> None:
+            self.notes[key] = note
+
+        def read(self, keys: list[Any]) -> dict[Any, Any]:
+            self.notes = {key: self.notes[key] for key in keys if key in self.notes}
+            return self.notes
+
+    # With the driver, it keeps no other node from being given back.
+    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
+    board = ray.remote(num_cpus=0, scheduling_strategy=here)(SwarmstudyBoard)
+    return board.options(name=name).remote()

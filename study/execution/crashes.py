@@ -4,7 +4,7 @@ import contextlib
 import faulthandler
 import re
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
@@ -17,17 +17,19 @@ _PATIENCE = 30.0  # seconds
 
 def record_last_words() -> IO[str]:
     """In a worker: have a fatal signal write the Python stack to the file that is returned."""
-    logs = ray._private.worker.global_worker.node.get_logs_dir_path()
-    file = Path(logs, _file_name(ray.get_runtime_context().get_actor_id())).open("w")  # noqa: SIM115
+    context = ray.get_runtime_context()
+    logs = Path(context.get_temp_dir(), context.get_session_name(), "logs")
+    logs.mkdir(parents=True, exist_ok=True)
+    file = (logs / f"swarmstudy-{context.get_actor_id()}.crash").open("w")
     faulthandler.enable(file, all_threads=False)
     return file
 
 
-def examine(actor: Any, node: str, error: Exception, limit: float | None) -> tuple[str, str]:
-    """The cause of an actor's death in one line, and where it stood."""
+def examine(last_words: str, node: str, error: Exception, limit: float | None) -> tuple[str, str]:
+    """The cause of an actor's death in one line, and where it stood, from that file's path."""
     if isinstance(error, ray.exceptions.OutOfMemoryError):
         return "ran out of memory", ""
-    words = _fetch(_file_name(actor._actor_id.hex()), node)[:8000]
+    words = _fetch(last_words, node)[:8000]
     if limit and words.startswith("Timeout"):
         return str(TimeLimitPassed(limit)), words
     how = "it exited, or was killed"
@@ -37,15 +39,10 @@ def examine(actor: Any, node: str, error: Exception, limit: float | None) -> tup
     return f"crashed its worker process twice: {how}", words
 
 
-def _file_name(actor: str) -> str:
-    return f"swarmstudy-{actor}.crash"
-
-
-def _fetch(name: str, node: str) -> str:
+def _fetch(path: str, node: str) -> str:
     # Local, so that Ray sends it by value and its process need not import swarmstudy.
     def read() -> str:
-        logs = ray._private.worker.global_worker.node.get_logs_dir_path()
-        return Path(logs, name).read_text(errors="replace")
+        return Path(path).read_text(errors="replace")
 
     there = NodeAffinitySchedulingStrategy(node, soft=False)
     with contextlib.suppress(ray.exceptions.RayError):

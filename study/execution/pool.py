@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import ray
-from ray.autoscaler.sdk import request_resources
 from ray.exceptions import RayError
 
 from study.execution import board
 from study.execution.actor import actor_class
 from study.execution.backlog import Backlog, Slice
-from study.execution.connection import connected
+from study.execution.connection import connected, request_cpus
 from study.execution.crashes import examine
 from study.execution.output import relayed_output
 from study.execution.progress import UnderWay
@@ -26,6 +25,7 @@ from study.model.columns import Columns
 from study.model.plan import Cell, blank_record
 from study.model.record import Record
 from study.user_code import UserCode
+from suites.cec import data as cec_data
 from swarmstudy.errors import InputError
 from swarmstudy.installation import fingerprint
 
@@ -37,6 +37,10 @@ _RESIZE_EVERY, _WAITING_NOTICE_AFTER = 1.0, 20.0
 _TURN = 0.2  # seconds that the driver waits for workers, or leaves them waiting for its planner
 _SHORT_TURN = 0.02  # with no runs waiting, since another thread may bring some
 _LONG_RUN = 2.0  # seconds, after which its progress is shown
+_NO_CPU = (
+    "The Ray cluster has no CPU. Waiting for its autoscaler, or for a node that you start with "
+    "`ray start --num-cpus N`: Ray counts a quota of less than one CPU as none."
+)
 
 
 class Pool:
@@ -53,7 +57,8 @@ class Pool:
     ) -> None:
         self._study, self._limit, self._elastic, self._say = study, limit, elastic, say
         self._actor_class = actor_class()
-        self._payload = pickle.dumps((study, code))
+        self._board = board.Board()
+        self._payload = pickle.dumps((study, code, self._board.name, cec_data.named_folder()))
         self._workers: list[Worker] = []
         self._backlog = Backlog()
         self._simulations = Simulations(results, study, self._say_once)
@@ -85,17 +90,14 @@ class Pool:
 
     def under_way(self) -> Iterator[UnderWay]:
         yield from (run.under_way for run in self._simulations.runs)
-        for worker in self._workers:
-            if worker.batches and time.monotonic() - worker.busy_since > _LONG_RUN:
-                part = worker.batches[0][1][0]
-                if posted := board.read(worker.actor, part.cell, part.runs[0]):
-                    yield posted
+        yield from self._board.under_way
 
     def collect(self, runs_left: int) -> Columns:
         neglected, self._planning_since = self._neglected, math.inf
         self._simulations.check_hope()
         if time.monotonic() - self._resized >= _RESIZE_EVERY:
             self._resize(runs_left)
+            self._board.follow(self._long_runs())
         self._dispatch()
         awaited = {worker.awaited: worker for worker in self._workers if worker.awaited}
         answered: list[Any] = []
@@ -110,11 +112,17 @@ class Pool:
         self._simulations.close()
         if not self._elastic:  # A private Ray ends with all its actors.
             return
-        board.clear(self.actors)
+        self._board.close()
         for worker in self._workers:
             ray.kill(worker.actor)
         if self._requested:
-            request_resources(num_cpus=0)
+            request_cpus(0)
+
+    def _long_runs(self) -> Iterator[tuple[Cell, int]]:
+        for worker in self._workers:
+            if worker.batches and time.monotonic() - worker.busy_since > _LONG_RUN:
+                part = worker.batches[0][1][0]
+                yield part.cell, part.runs[0]
 
     def _dispatch(self) -> None:
         self._simulations.rehouse(self._workers)
@@ -154,7 +162,7 @@ class Pool:
             return Columns.of(self._bury(worker, error))
         if worker.starting:
             worker.starting, self._failed_starts = None, 0
-            worker.host, worker.node, worker.refusal = answer
+            worker.host, worker.node, worker.last_words, worker.refusal = answer
             self._hosts[worker.node] = worker.host
             if worker.refusal:  # It keeps its CPU, so that Ray offers no other in its place.
                 self._say_once(f"Warning: {_refused(worker)}")
@@ -208,7 +216,7 @@ class Pool:
         return record
 
     def _examine(self, worker: Worker, error: RayError) -> tuple[str, str]:
-        return examine(worker.actor, worker.node, error, self._study.time_limit)
+        return examine(worker.last_words, worker.node, error, self._study.time_limit)
 
     def _resize(self, runs_left: int) -> None:
         self._resized = time.monotonic()
@@ -219,14 +227,16 @@ class Pool:
             self._drop_idlers(wanted)
             self._request_capacity(min(wanted, needed), runs_left)
         usable = [worker for worker in self._workers if not worker.refusal]
-        spare = int(ray.cluster_resources().get("CPU", 0)) - len(self._workers)
-        for _ in range(min(wanted - len(usable), spare)):
+        cpus = int(ray.cluster_resources().get("CPU", 0))
+        for _ in range(min(wanted - len(usable), cpus - len(self._workers))):
             actor = self._actor_class.remote()
             self._workers.append(Worker(actor, actor.start.remote(fingerprint(), self._payload)))
         if self._workers and all(worker.refusal for worker in self._workers):
             raise InputError(_refused(self._workers[0]))
         if any(worker.ready for worker in self._workers):
             self._last_staffed = self._resized
+        elif self._elastic and not cpus:
+            self._say_once(_NO_CPU)
         elif self._elastic and self._resized - self._last_staffed > _WAITING_NOTICE_AFTER:
             self._say_once("Waiting for a free CPU on the Ray cluster.")
 
@@ -255,7 +265,7 @@ class Pool:
         each = self._seconds / self._runs if self._runs else max(waited, default=0.0)
         cpus = min(wanted, _MOST_CPUS, max(1, math.ceil(runs_left * each / _SECONDS_WORTH_A_CPU)))
         if not 0.8 * self._requested <= cpus <= 1.2 * self._requested:
-            request_resources(num_cpus=cpus)
+            request_cpus(cpus)
             self._requested = cpus
 
     def _say_once(self, text: str) -> None:

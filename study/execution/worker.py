@@ -13,6 +13,7 @@ class Worker:
     starting: Any  # the reference to `start`'s answer, until it has come
     host: str = ""
     node: str = ""
+    last_words: str = ""  # the path, on its node, of the file that a crash is written to
     refusal: str | None = None
     batches: deque[tuple[Any, list[Slice]]] = field(default_factory=deque)
     errand: Any = None  # the reference to a simulation's call or step that it is at

@@ -1,7 +1,9 @@
 """`manifest.json`: a results folder's format version, its study and its provenance."""
 
+import contextlib
 import json
 import platform
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -41,8 +43,14 @@ class Provenance(BaseModel):
             since=datetime.now(UTC).isoformat(timespec="seconds"),
             fingerprint=fingerprint(),
             platform=platform.platform(),
-            versions=versions | {name: metadata.version(name) for name in _LIBRARIES},
+            versions=versions | dict(_library_versions()),
         )
+
+
+def _library_versions() -> Iterator[tuple[str, str]]:
+    for name in _LIBRARIES:
+        with contextlib.suppress(metadata.PackageNotFoundError):  # minionpy, on some platforms
+            yield name, metadata.version(name)
 
 
 class Manifest(BaseModel):

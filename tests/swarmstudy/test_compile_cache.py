@@ -124,6 +124,12 @@ def test_a_cache_that_cannot_be_written_costs_only_time(cache):
     assert Compiler().result() == COMPILED
 
 
+@pytest.mark.parametrize("method", ["_reduce", "_rebuild"])
+def test_a_numba_that_packs_its_results_otherwise_costs_only_time(monkeypatch, method):
+    monkeypatch.delattr(compile_cache.CompileResult, method)
+    assert [Compiler().result(), Compiler().result()] == [COMPILED, COMPILED]
+
+
 def test_a_file_system_without_locks_still_keeps_the_code(monkeypatch):
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")

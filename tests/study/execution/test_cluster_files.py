@@ -60,7 +60,7 @@ def test_a_head_with_other_code_refuses_a_packed_study(packed, monkeypatch, caps
 
 @pytest.mark.parametrize(
     ("address", "message"),
-    [("head", "is no Ray address"), ("ray://127.0.0.1:1", "must join the cluster itself")],
+    [("head", "is no Ray address"), ("ray://127.0.0.1:1", "cannot join .* refused")],
 )
 def test_bad_addresses_are_refused(address, message):
     with pytest.raises(InputError, match=message), connected(address, None, False):

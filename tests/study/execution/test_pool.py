@@ -21,7 +21,7 @@ from study.commands.parcel import pack
 from study.execution import pool
 from study.execution.backlog import BATCH_SECONDS
 from study.execution.pool import ray_pool
-from study.execution.private_ray import without_agents
+from study.execution.shortcuts import without_agents
 from study.kinds import read_study
 from study.model.plan import Cell
 from swarmstudy.errors import InputError

@@ -2,7 +2,9 @@
 
 import contextlib
 import ipaddress
+import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -14,6 +16,8 @@ import ray
 
 import study
 from study.execution.connection import connected
+from study.terminal.signals import Terminated, sigterm_interrupts
+from swarmstudy.folders import cache_folder
 from tests.study.command import (
     alive,
     assert_same_results,
@@ -25,6 +29,16 @@ from tests.study.command import (
 from tests.study.execution.scenario import open_gate, undisturbed, waiting, write_study
 
 RUN = ("run", "s.json", "--out", "out", "--workers", 1)
+THREADS = """
+import numba, ray, threadpoolctl
+from suites import Problem
+
+def most(x):
+    pools = [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
+    return max(ray.cluster_resources()["CPU"], numba.config.NUMBA_NUM_THREADS, *pools)
+
+problem = Problem(most, [(0, 1)])
+"""
 
 
 @pytest.fixture
@@ -98,9 +112,63 @@ def test_a_long_temporary_folder_is_no_obstacle(folder):
     assert (ended.returncode, stored(folder / "out")) == (0, 1), ended.stderr
 
 
-def test_a_ray_that_cannot_start_is_explained(monkeypatch):
-    monkeypatch.setattr(ray, "init", mock.Mock(side_effect=RuntimeError("Failed to create ~/.ray")))
+@pytest.mark.long
+def test_a_study_keeps_to_its_cpus_and_needs_no_home_folder(folder, monkeypatch):
+    (folder / "threads.py").write_text(THREADS)
+    write_study(folder, "plain", runs=2)
+    plan = json.loads((folder / "s.json").read_text()) | {"problems": "threads.py:problem"}
+    (folder / "s.json").write_text(json.dumps(plan))
+    monkeypatch.setenv("SWARMSTUDY_CACHE", str(cache_folder()))
+    monkeypatch.setenv("HOME", str(folder / "centre.txt"))  # Not even root can write in a file.
+    monkeypatch.setenv("SLURM_CPUS_ON_NODE", "1")
+    for name in [name for name in os.environ if re.search("^XDG_|^MPL|_THREADS$", name)]:
+        monkeypatch.delenv(name)
+    ended = swarmstudy("run", "s.json", "--out", "out", cwd=folder)
+    assert (ended.returncode, ended.stderr) == (0, "")
+    assert study.load(folder / "out").runs.best.to_list() == [1, 1]
+
+
+@pytest.fixture
+def init(monkeypatch):
+    """A `ray.init` that starts nothing."""
+    monkeypatch.setattr(ray, "init", mock.Mock())
+    return ray.init
+
+
+def test_a_ray_that_cannot_start_is_explained(init):
+    init.side_effect = RuntimeError("Failed to start GCS")
     with pytest.raises(OSError, match=r"cannot start Ray.*Failed"), connected("local", 1, False):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("version", "error"), [(ray.__version__, TypeError("cpus")), ("3.0.0", TimeoutError("raylet"))]
+)
+def test_a_lean_start_that_misfits_is_followed_by_a_plain_one(
+    init, monkeypatch, caplog, version, error
+):
+    monkeypatch.setattr(ray, "__version__", version)
+    before, seen = dict(os.environ), []
+
+    def start(**_):
+        seen.append(ray._private.node.Node.__name__)
+        if len(seen) == 1:
+            raise error
+
+    init.side_effect = start
+    with connected("local", 1, False) as private:
+        assert (private, seen) == (True, ["LeanNode", "Node"])
+    assert f"does not fit Ray {version}" in caplog.text
+    assert dict(os.environ) == before
+
+
+def test_sigterm_while_ray_starts_stops_the_study_as_at_any_other_time(init):
+    def start(**_):
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(number))  # as Ray does
+        signal.raise_signal(signal.SIGTERM)
+
+    init.side_effect = start
+    with pytest.raises(Terminated), sigterm_interrupts(), connected("local", 1, False):
         pass
 
 
