@@ -12,15 +12,17 @@ from study.execution.engine import Engine, StudyDoomed, Workers
 from study.execution.progress import Progress
 from study.kinds import kind_of
 from study.report.content import Section
-from study.report.writer import write_report
+from study.report.parallel import early_painters
 from study.results.evaluations import write_evaluations
-from study.results.files import file_name
+from study.results.files import PAGE, file_name
 from study.results.folder import Folder
 from study.results.imported import add_imported, import_notes
 from study.results.reader import Results
+from study.results.receipts import keep_receipt, read_receipt
 from study.studyfile.request import Request
 from study.terminal.lines import say
 from study.terminal.signals import sigterm_interrupts
+from study.terminal.transcript import layout, print_transcript, transcript
 from study.terminal.wording import counted
 from study.tracking import Recorder, bookmark_store, tracking_store
 from swarmstudy.errors import InputError
@@ -74,34 +76,61 @@ def session(request: Request, options: Options, console: Console) -> Iterator[En
         bookmark_store(folder.path, request.tracking_uri)
         add_imported(request.imported, folder, tell)
         try:
-            with _engine(request, options, folder, console) as engine:
+            with _engine(request, options, folder, recorder, console) as engine:
                 yield engine
         except KeyboardInterrupt:
             write_evaluations(folder.path, folder.study)
             raise
-        report = publish(Results(folder.path), console)
+        publish(Results(folder.path), console, reuse=True)
         recorded = recorder.finish()
-    tell(f"\nResults: {path}\nReport:  {path / report.name}")
+    tell(f"\nResults: {path}\nReport:  {path / PAGE}")
     if recorded:
         tell(f"MLflow:  {recorder.ui_hint}")
     if failed := engine.failed:
         tell(f"{counted(failed, 'run')} failed; runs.csv has the causes. Run again to retry.")
 
 
-def publish(results: Results, console: Console, extra: Sequence[Section] = ()) -> Path:
-    """Print the finding, write the tables, figures and page, and return the page's path."""
-    write_evaluations(results.folder, results.study)
+def publish(
+    results: Results, console: Console, extra: Sequence[Section] = (), reuse: bool = False
+) -> Path:
+    """Print the finding, write the tables, figures and page, and return the page's path.
+
+    With `reuse`, they are left as they are if nothing has changed since they were written.
+    """
+    folder, notes, shape = results.folder, import_notes(results), layout(console)
+    printed = (read_receipt(folder, "report", notes) if reuse else None) or {}
+    if shape in printed:
+        print_transcript(printed[shape], console)
+        return folder / PAGE
+    if printed:
+        printed[shape], _ = _analyse(results, console)
+    else:
+        with early_painters(len(results.study.problems)) as painters:
+            from study.report.writer import write_report
+
+            write_evaluations(folder, results.study)
+            printed[shape], (finding, *sections) = _analyse(results, console)
+            # The terminal had the notes when the files were read.
+            finding = replace(finding, warnings=[*finding.warnings, *notes])
+            protocol = kind_of(results.study).protocol(results.study)
+            write_report(results, [finding, *sections, *extra], protocol, painters)
+    if reuse:
+        keep_receipt(folder, "report", notes, printed)
+    return folder / PAGE
+
+
+def _analyse(results: Results, console: Console) -> tuple[str, Sequence[Section]]:
+    """Print the finding. Returns what was printed, and the report's sections."""
     kind = kind_of(results.study)
-    finding, *sections = kind.sections(results)
-    kind.print_finding(results, finding, console)
-    # The terminal had these when the files were read.
-    finding = replace(finding, warnings=[*finding.warnings, *import_notes(results)])
-    return write_report(results, [finding, *sections, *extra], kind.protocol(results.study))
+    sections = kind.sections(results)
+    text = transcript(functools.partial(kind.print_finding, results, sections[0]), console)
+    print_transcript(text, console)
+    return text, sections
 
 
 @contextlib.contextmanager
 def _engine(
-    request: Request, options: Options, folder: Folder, console: Console
+    request: Request, options: Options, folder: Folder, recorder: Recorder, console: Console
 ) -> Iterator[Engine]:
     study, kind = folder.study, kind_of(folder.study)
     tell = functools.partial(say, console)
@@ -110,6 +139,7 @@ def _engine(
 
     @contextlib.contextmanager
     def workers() -> Iterator[Workers]:
+        recorder.follow()
         from study.execution.pool import ray_pool
 
         count, address = options.workers, options.address

@@ -12,34 +12,41 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from study.report.content import Figure
 from swarmstudy.cpus import usable_cpus
 from swarmstudy.installation import ROOT
 
 Painted = tuple[bytes, bytes]  # PNG, PDF
+Painter = subprocess.Popen[bytes]
 
 _MOST_PAINTERS = 4  # Each takes about 120 MB.
 _AREA_A_PAINTER = 50.0  # square inches of figures that repay the start of a process
+_PROBLEMS_A_PAINTER = 6  # whose figures have about that area
 _SERVE = "import sys; sys.path.insert(0, sys.argv[1]); import study.report.painter as p; p.serve()"
 
 
-def paint_all(figures: Sequence[Figure]) -> list[Painted]:
+@contextlib.contextmanager
+def early_painters(problems: int) -> Iterator[list[Painter]]:
+    """Those that so many problems are likely to need. They start while the statistics are made."""
+    with contextlib.ExitStack() as stack:
+        yield _hire(problems // _PROBLEMS_A_PAINTER, [], stack)
+
+
+def paint_all(figures: Sequence[Figure], early: Sequence[Painter] = ()) -> list[Painted]:
     areas = [figure.size[0] * figure.size[1] for figure in figures]
     waiting = deque(sorted(range(len(figures)), key=lambda index: -areas[index]))
     painted: dict[int, Painted] = {}
-    painters = min(usable_cpus(), _MOST_PAINTERS, len(figures), int(sum(areas) / _AREA_A_PAINTER))
+    painters = min(len(figures), int(sum(areas) / _AREA_A_PAINTER))
     with contextlib.ExitStack() as stack:
         feeders = []
-        for _ in range(painters - 1):
-            with contextlib.suppress(OSError):
-                process = _start_painter()
-                feeder = threading.Thread(target=_feed, args=(process, figures, waiting, painted))
-                feeder.start()
-                stack.callback(feeder.join)
-                stack.callback(process.kill)
-                feeders.append(feeder)
+        for process in _hire(painters, early, stack):
+            feeder = threading.Thread(target=_feed, args=(process, figures, waiting, painted))
+            feeder.start()
+            stack.callback(feeder.join)
+            stack.callback(process.kill)
+            feeders.append(feeder)
 
         from study.report.painter import paint  # only now, while the others import it too
 
@@ -51,7 +58,17 @@ def paint_all(figures: Sequence[Figure]) -> list[Painted]:
     return [painted.get(index) or paint(figure) for index, figure in enumerate(figures)]
 
 
-def _start_painter() -> "subprocess.Popen[bytes]":
+def _hire(painters: int, early: Sequence[Painter], stack: contextlib.ExitStack) -> list[Painter]:
+    """The processes for so many painters, of whom this process is one."""
+    hired = list(early)
+    for _ in range(min(painters, usable_cpus(), _MOST_PAINTERS) - 1 - len(early)):
+        with contextlib.suppress(OSError):
+            hired.append(process := stack.enter_context(_start_painter()))
+            stack.callback(process.kill)
+    return hired
+
+
+def _start_painter() -> Painter:
     return subprocess.Popen(
         [sys.executable, "-P", "-c", _SERVE, str(ROOT)],  # -P: not the working folder's modules
         stdin=subprocess.PIPE,
@@ -69,7 +86,7 @@ def _take(waiting: deque[int]) -> int | None:
 
 
 def _feed(
-    process: "subprocess.Popen[bytes]",
+    process: Painter,
     figures: Sequence[Figure],
     waiting: deque[int],
     painted: dict[int, Painted],

@@ -14,8 +14,8 @@ from study.report.appendix import appendix
 from study.report.content import Figure, Section, Table
 from study.report.latex import latex
 from study.report.page import page
-from study.report.parallel import paint_all
-from study.results.files import VIEWS, file_name, replacing, write_csv
+from study.report.parallel import Painter, paint_all
+from study.results.files import PAGE, VIEWS, file_name, replacing, write_csv
 from study.results.manifest import read_manifest
 from study.results.reader import Results
 from study.statistics.outcomes import outcomes
@@ -26,7 +26,12 @@ _WRITTEN = ".report-files"  # which of the files in tables/ and figures/ are the
 _Item = TypeVar("_Item", Table, Figure)
 
 
-def write_report(results: Results, sections: Sequence[Section], protocol: str = "") -> Path:
+def write_report(
+    results: Results,
+    sections: Sequence[Section],
+    protocol: str = "",
+    painters: Sequence[Painter] = (),
+) -> Path:
     """Write `runs.csv`, `summary.csv`, the tables, the figures and the page, whose path it returns.
 
     The page has `sections`, the failures, and the settings, which begin with `protocol`. The
@@ -36,11 +41,12 @@ def write_report(results: Results, sections: Sequence[Section], protocol: str = 
     try:
         write_csv(results.runs, folder / "runs.csv")
         write_csv(_summary(results), folder / "summary.csv")
-        _write_sections(results, _uniquely_named([*sections, *appendix(results, protocol)]))
+        sections = _uniquely_named([*sections, *appendix(results, protocol)])
+        _write_sections(results, sections, painters)
     except OSError as error:
         cause = f"cannot write the report to {folder}: {error.strerror or error}"
         raise OSError(error.errno, cause) from error
-    return folder / "report.html"
+    return folder / PAGE
 
 
 def _summary(results: Results) -> pd.DataFrame:
@@ -55,7 +61,9 @@ def _summary(results: Results) -> pd.DataFrame:
     return pd.concat(parts, axis=1)
 
 
-def _write_sections(results: Results, sections: Sequence[Section]) -> None:
+def _write_sections(
+    results: Results, sections: Sequence[Section], painters: Sequence[Painter]
+) -> None:
     folder = results.folder
     figures = [figure for section in sections for figure in section.figures]
     written, pngs = [], {}
@@ -71,7 +79,7 @@ def _write_sections(results: Results, sections: Sequence[Section]) -> None:
         write(
             f"tables/{table.name}.tex", latex(table, f"{results.study.name}:{table.name}").encode()
         )
-    for figure, (png, pdf) in zip(figures, paint_all(figures), strict=True):
+    for figure, (png, pdf) in zip(figures, paint_all(figures, painters), strict=True):
         write(f"figures/{figure.name}.png", png)
         write(f"figures/{figure.name}.pdf", pdf)
         pngs[figure.name] = png
@@ -79,7 +87,7 @@ def _write_sections(results: Results, sections: Sequence[Section]) -> None:
     files = sorted(path.name for path in folder.glob("*.csv") if path.name in views)
     html = page(results.study.name, _subtitle(results), sections, pngs, files)
     write("finding.txt", _finding(sections[0]).encode(errors="replace"))
-    write("report.html", html.encode(errors="replace"))
+    write(PAGE, html.encode(errors="replace"))
     _remove_stale(folder, set(written))
     write(_WRITTEN, "\n".join(written).encode())
 

@@ -11,8 +11,9 @@ from typing import IO, TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+PAGE = "report.html"
 # The files and folders that are derived from every results folder's runs.
-VIEWS = ("report.html", "figures", "tables", "summary.csv", "runs.csv", "finding.txt")
+VIEWS = (PAGE, "figures", "tables", "summary.csv", "runs.csv", "finding.txt")
 CALLS, EVALUATIONS = "calls", "evaluations.csv"  # of a study with a simulation: record and view
 
 

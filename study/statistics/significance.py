@@ -1,11 +1,14 @@
-"""Corrections for many tests, and the test of ranks across problems."""
+"""Corrections for many tests, and the test of ranks across problems.
+
+Distributions come from `scipy.special`: importing `scipy.stats` would add a tenth to a small study.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy import special
 
 Array = NDArray[np.float64]
 
@@ -65,14 +68,14 @@ def friedman(ranks: ArrayLike, reference: int = 0) -> Friedman:
     centred = table - (algorithms + 1) / 2
     if not centred.any():
         p = 1.0
-    elif algorithms == 2:  # Friedman's test is then the sign test, which SciPy has exactly.
-        first, second = table.T
-        p = stats.binomtest(int((first < second).sum()), int((first != second).sum())).pvalue
+    elif algorithms == 2:  # Friedman's test is then the sign test, which is exact.
+        wins = [int((ours < theirs).sum()) for ours, theirs in (table.T, table.T[::-1])]
+        p = min(2 * special.bdtr(min(wins), sum(wins), 0.5), 1.0)
     else:  # SciPy's would rank the ranks again, which changes them where ties are not transitive.
         statistic = (algorithms - 1) * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
-        p = stats.chi2.sf(statistic, algorithms - 1)
+        p = special.chdtrc(algorithms - 1, statistic)
     standard_error = np.sqrt(algorithms * (algorithms + 1) / (6 * problems))
-    quantile = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf) / np.sqrt(2)
+    quantile = critical_range(algorithms) / np.sqrt(2)
     difference = float(quantile * standard_error)
     means = table.mean(axis=0)
     gaps = abs(np.delete(means, reference) - means[reference])
@@ -80,6 +83,22 @@ def friedman(ranks: ArrayLike, reference: int = 0) -> Friedman:
         needed = math.floor(math.log2(2 / ALPHA)) + 1
     else:
         by_nemenyi = problems * (difference / (algorithms - 1)) ** 2
-        by_friedman = stats.chi2.isf(ALPHA, algorithms - 1) / (algorithms - 1)
+        by_friedman = special.chdtri(algorithms - 1, ALPHA) / (algorithms - 1)
         needed = math.floor(max(by_nemenyi, by_friedman)) + 1
-    return Friedman(float(p), difference, holm(2 * stats.norm.sf(gaps / standard_error)), needed)
+    return Friedman(float(p), difference, holm(2 * special.ndtr(-gaps / standard_error)), needed)
+
+
+def critical_range(count: int) -> float:
+    """What the range of so many standard normal values exceeds with the chance `ALPHA`.
+
+    >>> round(critical_range(3), 3)
+    3.314
+    """
+    # One of the values is the largest, and all others lie within the range below it.
+    largest, step = np.linspace(-10, 10, 1001, retstep=True)
+    weights = count * step * np.exp(-(largest**2) / 2) / math.sqrt(2 * math.pi)
+    low, high = 0.0, 20.0
+    while low < (middle := (low + high) / 2) < high:
+        within = weights @ (special.ndtr(largest) - special.ndtr(largest - middle)) ** (count - 1)
+        low, high = (middle, high) if within < 1 - ALPHA else (low, middle)
+    return high

@@ -9,8 +9,9 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from study.statistics.ties import Array
 
@@ -53,8 +54,7 @@ def signed_rank(differences: ArrayLike) -> tuple[Array, Array]:
     """
     rows = np.atleast_2d(np.asarray(differences, float))
     differ = rows != 0
-    ranks = stats.rankdata(abs(rows), axis=1) - (~differ).sum(axis=1, keepdims=True)
-    ranks = np.where(differ, ranks, np.nan)
+    ranks = pd.DataFrame(np.where(differ, abs(rows), np.nan)).rank(axis=1).to_numpy()
     lead = np.nansum(np.sign(rows) * ranks, axis=1)
     p = _normal_p(abs(lead), np.nansum(ranks**2, axis=1))
     small = differ.sum(axis=1) <= EXACT_RUNS

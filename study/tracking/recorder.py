@@ -11,8 +11,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from study.results.manifest import read_manifest
+from study.results.receipts import keep_receipt, read_receipt, signature
 from study.tracking.links import link_lines, local_address
-from study.tracking.store import Store, mlflow_environment
+from study.tracking.store import Store, mlflow_environment, workspaces_enabled
 from swarmstudy.errors import InputError
 from swarmstudy.installation import ROOT
 
@@ -39,13 +41,15 @@ main()
 class Recorder:
     """Records a results folder in MLflow as it grows, from a process of its own.
 
-    No fault of the store raises: it is said once, and `finish` returns False.
+    No fault of the store raises: it is said once, and `finish` returns False. The process is
+    spared while the folder and a SQLite store are both as the last recorder left them.
     """
 
     def __init__(
         self, folder: str | os.PathLike[str], store: Store, say: Callable[[str], None]
     ) -> None:
         self._folder, self._store, self._say = Path(folder).absolute(), store, say
+        self._writer: subprocess.Popen[bytes] | None = None
         self._heard: float | None = None  # when the writer last got on; None until it has started
         self._links: dict[str, str] = {}
         self._notes: set[str] = set()
@@ -66,6 +70,14 @@ class Recorder:
         return "\n".join([store.ui_hint, *link_lines(str(store), links if on_the_web else {})])
 
     def __enter__(self) -> "Recorder":
+        if not self._receipt():
+            self.follow()
+        return self
+
+    def follow(self) -> None:
+        """Start the writer, if it has not started: there will be something to record."""
+        if self._writer:
+            return
         self._writer = subprocess.Popen(
             [sys.executable, "-c", _BOOTSTRAP, str(ROOT)],
             stdin=subprocess.PIPE,
@@ -78,10 +90,11 @@ class Recorder:
         self._listener.start()
         file = self._store.file and str(self._store.file)
         self._send(json.dumps({"folder": str(self._folder), "uri": self._store.uri, "file": file}))
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._finishing = True
+        if not self._writer:
+            return
         try:
             self._send("stop")
             with contextlib.suppress(subprocess.TimeoutExpired):
@@ -94,7 +107,15 @@ class Recorder:
 
     def finish(self) -> bool:
         """Record the rest, the summaries and the report's files. Return whether all is recorded."""
+        if not self._writer and (receipt := self._receipt()):
+            self._links = receipt["links"]
+            for note in receipt["notes"]:
+                self._hear("note", note)
+            return True
         if self._wait(PATIENCE, SILENCE, advise=True):
+            if self._store.file:
+                receipt = {"links": self._links, "notes": sorted(self._notes)}
+                keep_receipt(self._folder, "tracking", self._store_state(), receipt)
             return True
         cause = "" if self._warned else f" at {self._store}: {self._fault}"
         self._say(
@@ -103,8 +124,18 @@ class Recorder:
         )
         return False
 
+    def _receipt(self) -> Any:
+        return self._store.file and read_receipt(self._folder, "tracking", self._store_state())
+
+    def _store_state(self) -> object:
+        files = [Path(f"{self._store.file}{ending}") for ending in ("", "-wal", "-journal")]
+        workspace = workspaces_enabled(), os.environ.get("MLFLOW_WORKSPACE")
+        return str(self._store), workspace, list(map(signature, files))
+
     def _wait(self, patience: float, silence: float, advise: bool) -> bool:
         self._finishing = True
+        self.follow()
+        assert self._writer
         self._send("finish")
         shown = time.monotonic()
         started = None
@@ -130,8 +161,6 @@ class Recorder:
         return self._written is not None
 
     def _advice(self) -> str:
-        from study.results.manifest import read_manifest
-
         # With few runs to go, the wait is for MLflow's start, which no granularity shortens.
         if self._left < _BACKLOG or read_manifest(self._folder).study.granularity == "cell":
             return ""
@@ -145,11 +174,13 @@ class Recorder:
         )
 
     def _send(self, line: str) -> None:
+        assert self._writer
         assert self._writer.stdin
         with contextlib.suppress(OSError):  # The writer has ended, which the listener notices.
             self._writer.stdin.write(line.encode() + b"\n")
 
     def _listen(self) -> None:
+        assert self._writer
         assert self._writer.stdout
         with self._writer.stdout as lines:
             for line in lines:
@@ -199,8 +230,6 @@ def sync(folder: str | os.PathLike[str], store: Store, say: Callable[[str], None
     Raises:
         InputError: If `folder` is no results folder, or is damaged.
     """
-    from study.results.manifest import read_manifest
-
     read_manifest(Path(folder))
     with Recorder(folder, store, say) as recorder:
         done = recorder._wait(float("inf"), SYNC_SILENCE, advise=False)

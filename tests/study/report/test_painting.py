@@ -49,6 +49,15 @@ def test_figures_come_back_in_order_even_if_they_cannot_be_pickled():
 
 
 @pytest.mark.usefixtures("two_painters")
+@pytest.mark.parametrize("figures", [0, 2])
+def test_an_early_painter_is_the_only_one_and_ends_with_the_report(figures, monkeypatch):
+    with parallel.early_painters(problems=100) as early:
+        monkeypatch.setattr(parallel, "_start_painter", None)
+        assert parallel.paint_all([diagram()] * figures, early) == [paint(diagram())] * figures
+    assert [painter.poll() is None for painter in early] == [False]
+
+
+@pytest.mark.usefixtures("two_painters")
 def test_a_painter_that_cannot_start_costs_only_time(monkeypatch):
     monkeypatch.setattr(sys, "executable", "/no/such/python")
     assert parallel.paint_all([diagram()] * 2) == [paint(diagram())] * 2

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from study.statistics import wilcoxon
-from study.statistics.significance import corrected, friedman, holm
+from study.statistics.significance import corrected, critical_range, friedman, holm
 from study.statistics.wilcoxon import signed_rank
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -127,6 +127,18 @@ def test_critical_difference_has_nemenyis_tabulated_quantiles(algorithms, quanti
     test = friedman([range(1, algorithms + 1)] * 14)
     expected = quantile * math.sqrt(algorithms * (algorithms + 1) / (6 * 14))
     assert test.critical_difference == pytest.approx(expected, rel=3e-4)
+
+
+@pytest.mark.parametrize("count", [2, 3, 11, 100, 2000])
+def test_the_critical_range_agrees_with_scipy(count):
+    expected = stats.studentized_range.ppf(0.95, count, np.inf)
+    assert critical_range(count) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(0, 2), (3, 3), (3, 4), (9, 2), (20, 45)])
+def test_the_sign_test_agrees_with_scipy(wins, losses):
+    expected = stats.binomtest(wins, wins + losses).pvalue
+    assert friedman([[1, 2]] * wins + [[2, 1]] * losses).p == pytest.approx(expected, rel=1e-12)
 
 
 def test_two_algorithms_get_the_sign_test_and_ties_no_evidence():

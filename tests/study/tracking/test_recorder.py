@@ -55,6 +55,24 @@ def test_a_real_study_is_followed_as_it_runs(working_folder):
     assert (view.statuses, said) == ({"FINISHED"}, [])
 
 
+def test_the_writer_is_spared_until_the_folder_or_the_store_changes(path, sqlite, name):
+    def finished(meanwhile=()):
+        with Recorder(path, sqlite, print) as recording:
+            if meanwhile:
+                add(path, study, meanwhile)
+            assert recording.finish()
+        return bool(recording._writer), recording.ui_hint, runs_in(sqlite.file)
+
+    add(path, study := study_of(name=name), [record(0)])
+    _, hint, _ = finished()
+    assert finished() == (False, hint, 3)
+    assert finished([record(1)])[::2] == (True, 4)
+    with contextlib.closing(sqlite3.connect(sqlite.file)) as database, database:
+        database.execute("UPDATE runs SET lifecycle_stage = 'deleted' WHERE name LIKE '%run 1'")
+    assert finished()[0]
+    assert View(sqlite, name).levels["run"] == 2
+
+
 @pytest.mark.long
 def test_the_writer_dies_with_its_driver_and_sync_does_the_rest(working_folder, sqlite, name):
     path = add(working_folder / "results", study_of(name=name, runs=700), map(record, range(700)))
