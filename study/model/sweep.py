@@ -13,7 +13,6 @@ class Scoring(Frozen):
 
     marks: tuple[tuple[float, float, float, float], ...] = ()  # of its scale, by problem
     pruned: tuple[int, ...] = ()  # the trials that the user's pruner stopped
-    refused: int = 0  # settings that the algorithm would not take
 
 
 class Sweep(Frozen):

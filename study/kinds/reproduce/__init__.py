@@ -35,7 +35,7 @@ class ReproductionKind(Kind):
         return reproduction_tasks(study)
 
     def describe(self, study: Study) -> str:
-        cells, runs = len(self.tasks(study)), self.planned_runs(study)
+        cells, runs = len(self.tasks(study)), self.planned_runs(study) or 0
         return f"{counted(cells, 'cell')}, {counted(runs, 'run')} in all."
 
     def protocol(self, study: Study) -> str:

@@ -21,7 +21,7 @@ class SweepKind(Kind):
     views = ("sensitivity.csv", "trials.csv", "winner.yaml", "confirmation.csv", "ablation.csv")
     adds_labels = False
 
-    def section(self) -> "SectionReader":
+    def section(self) -> "SectionReader | None":
         from study.kinds.sweep.section import SECTION
 
         return SECTION
@@ -34,7 +34,7 @@ class SweepKind(Kind):
 
         run_sweep(study, engine)
 
-    def planned_runs(self, study: Study) -> int:
+    def planned_runs(self, study: Study) -> int | None:
         return sizes.planned_runs(study)
 
     def describe(self, study: Study) -> str:

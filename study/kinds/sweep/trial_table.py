@@ -14,7 +14,7 @@ UNFINISHED = "unfinished"
 
 
 def trial_frame(outcomes: TrialRuns) -> pd.DataFrame:
-    """A state is complete, pruned, failed (no run gave a number) or unfinished (no score)."""
+    """A state is complete, pruned, failed (no run gave a number), refused or unfinished."""
     sweep = sweep_of(outcomes.study)
     if sweep.scoring:
         scores = scored_trials(outcomes)
@@ -22,6 +22,8 @@ def trial_frame(outcomes: TrialRuns) -> pd.DataFrame:
         scores = _tuning_scores(outcomes) if sweep.tunes else design_scores(outcomes)
 
     def state(trial: int) -> str:
+        if trial in outcomes.refused:
+            return "refused"
         if trial not in scores:
             return UNFINISHED
         if not outcomes.is_whole(trial):
@@ -29,13 +31,16 @@ def trial_frame(outcomes: TrialRuns) -> pd.DataFrame:
         return "failed" if outcomes.has_failed(trial) else "complete"
 
     names = [axis.name for axis in sweep.space]
+    tried = outcomes.values | {n: refused.values for n, refused in outcomes.refused.items()}
     rows = [
-        (trial, state(trial), scores.get(trial, math.nan), *(values[name] for name in names))
-        for trial, values in outcomes.values.items()
+        (trial, state(trial), scores.get(trial, math.nan), *map(tried[trial].get, names))
+        for trial in sorted(tried)
     ]
     # A parameter of the user's may itself be called `state` or `score`.
     headings = [f"params_{name}" if name in ("state", "score") else name for name in names]
-    return pd.DataFrame(rows, columns=["trial", "state", "score", *headings])
+    frame = pd.DataFrame(rows, columns=["trial", "state", "score", *headings])
+    whole = (heading for heading, axis in zip(headings, sweep.space, strict=True) if axis.integer)
+    return frame.astype({heading: "Int64" for heading in whole if frame[heading].hasnans})
 
 
 def _tuning_scores(outcomes: TrialRuns) -> dict[int, float]:

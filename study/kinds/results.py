@@ -1,0 +1,74 @@
+"""`Results`, as `study.run` and `study.load` return them: the runs, and what they come to."""
+
+import functools
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from study.model import Value
+from study.results import reader
+from swarmstudy.errors import InputError
+
+if TYPE_CHECKING:
+    import optuna
+
+    from study.kinds.sweep.trials.runs import TrialRuns
+
+
+class NoSweep(InputError, AttributeError):
+    """Also an AttributeError, so that `hasattr` and a debugger's listing work."""
+
+
+class Results(reader.Results):
+    """All is worked out from the runs, so the study may be unfinished, and nothing is written."""
+
+    @functools.cached_property
+    def trials(self) -> pd.DataFrame:
+        """One row a trial of a sweep, with the columns of `trials.csv`."""
+        from study.kinds.sweep.trial_table import trial_frame
+
+        return trial_frame(self._outcomes)
+
+    @functools.cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        """A sweep's indices and verdicts, as in `sensitivity.csv`. No rows while trials are few."""
+        from study.kinds.sweep.analysis.sensitivity import COLUMNS, sensitivity
+        from study.kinds.sweep.trial_table import trial_frame
+
+        outcomes = self._outcomes
+        ended = trial_frame(outcomes).dropna(subset="score")["trial"].to_list()
+        failed = all(map(outcomes.has_failed, outcomes.values))
+        found = None if failed else sensitivity(outcomes, ended)
+        return found.frame if found else pd.DataFrame(columns=COLUMNS)
+
+    @functools.cached_property
+    def optuna(self) -> "optuna.Study":
+        """A sweep's trials as an Optuna study. It is in memory: changing it changes no storage."""
+        from study.kinds.sweep.optuna_view import optuna_study
+
+        return optuna_study(self._outcomes)
+
+    @property
+    def winner(self) -> dict[str, Value] | None:
+        """The values of a sweep's best trial so far, or None until a trial is complete."""
+        from study.kinds.sweep.tuning.winner import best_trial
+
+        outcomes = self._outcomes
+        trial = best_trial(outcomes)
+        return None if trial is None or outcomes.has_failed(trial) else dict(outcomes.values[trial])
+
+    def _repr_html_(self) -> str:
+        from study.report.notebook import best_trials, medians, summary
+
+        return summary(self, best_trials(self.trials) if self.study.sweep else medians(self))
+
+    @functools.cached_property
+    def _outcomes(self) -> "TrialRuns":
+        if not self.study.sweep:
+            raise NoSweep(
+                f"{self.folder} holds no sweep, so it has no trials. Its runs are in `runs`. "
+                "A study with a `sweep` has trials, and so has the folder of `study.scorer`."
+            )
+        from study.kinds.sweep.trials.runs import TrialRuns
+
+        return TrialRuns.load(self)
