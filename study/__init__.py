@@ -1,18 +1,21 @@
-"""Many runs: `run` a study, or `load` its results.
+"""Many runs: `run` a study, `load` its results, or make a `scorer` for a search of your own.
 
 Importing this package is quick. Ray, MLflow and pandas are imported by what needs them.
 """
 
+import contextlib
 import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from study.results.reader import Results
+    from study.execution.engine import Engine
+    from study.kinds.results import Results
+    from study.kinds.scorer.scorer import Scorer
 
-__all__ = ["load", "run"]
+__all__ = ["load", "run", "scorer"]
 
 
 def run(
@@ -43,16 +46,74 @@ def run(
     from rich.console import Console
 
     from study.kinds import read_study
-    from study.user_code.workspace import remove_abandoned
-    from swarmstudy.errors import InputError
 
-    try:
+    with _called_from_python():
         request = read_study(study)
 
         from study.runner import Options, run_study
 
         options = Options(None if out is None else Path(out), workers, address, fresh)
-        return run_study(request, options, Console(quiet=quiet, force_jupyter=False)).results
+        ending = run_study(request, options, Console(quiet=quiet, force_jupyter=False))
+    return load(ending.results.folder)
+
+
+def scorer(
+    plan: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+    fresh: bool = False,
+    quiet: bool = False,
+) -> "Scorer":
+    """A function that scores an algorithm's settings, for your own Optuna study or other search.
+
+    It is called as `score(values, trial)` inside `with study.scorer(plan) as score:`, from any
+    number of threads. The end of the block confirms the winner, writes the report and completes
+    the MLflow record. `score.results` then has the trials and their verdicts.
+
+    Args:
+        plan: A study with one algorithm and no sweep. The other arguments are those of `run`.
+
+    Raises:
+        ValueError: For bad input, before any run starts.
+    """
+    from rich.console import Console
+
+    from study.kinds.scorer.plan import read_plan
+
+    with _called_from_python():
+        request = read_plan(plan)
+
+        from study.kinds.scorer.scorer import Scorer
+        from study.runner import Options, session
+
+        options = Options(None if out is None else Path(out), workers, address, fresh)
+
+    @contextlib.contextmanager
+    def opened() -> Iterator["Engine"]:
+        console = Console(quiet=quiet, force_jupyter=False)
+        with _called_from_python(), session(request, options, console) as engine:
+            yield engine
+
+    return Scorer(opened, request.code)
+
+
+def load(folder: str | os.PathLike[str]) -> "Results":
+    """Open a results folder. Its study may be unfinished, or still running."""
+    from study.kinds.results import Results
+
+    return Results(folder)
+
+
+@contextlib.contextmanager
+def _called_from_python() -> Iterator[None]:
+    """Word a refusal for a caller who has arguments, and not the command's options."""
+    from study.user_code.workspace import remove_abandoned
+    from swarmstudy.errors import InputError
+
+    try:
+        yield
     except InputError as error:
         message = str(error).replace("with --out", "with out=")
         error.args = (message.replace("add --fresh", "pass fresh=True"),)
@@ -61,10 +122,3 @@ def run(
         raise error.with_traceback(None) from None
     finally:
         remove_abandoned()
-
-
-def load(folder: str | os.PathLike[str]) -> "Results":
-    """Open a results folder. Its study may be unfinished, or still running."""
-    from study.results.reader import Results
-
-    return Results(folder)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from study.studyfile.request import Request
 
 # A study is of the first kind that claims it.
-KINDS = ("sweep", "reproduce", "audit", "competition", "comparison")
+KINDS = ("scorer", "sweep", "reproduce", "audit", "competition", "comparison")
 
 
 def kind_of(study: Study) -> "Kind":
