@@ -27,6 +27,8 @@ from study.results.reader import Results
 from study.user_code import UserCode
 from swarmstudy.errors import InputError
 
+_LEAST_SCALE_RUNS = 4  # One run has no spread, and every other would be far above or below it.
+
 
 class RefusedSetting(InputError, optuna.TrialPruned):
     """The algorithm will not run with these values. `optimize` takes it as a pruned trial."""
@@ -53,6 +55,7 @@ class Trials:
         # A problem on which every run has failed may have been mended since.
         marks = zip(study.problems, self._scoring.marks, strict=False)
         self._marks = {problem.key: mark for problem, mark in marks if problem.key in solved}
+        self._scale_runs = max(study.runs, _LEAST_SCALE_RUNS)
         self._reference: Future[Ended] | None = None
 
     def score(self, given: Any, trial: BaseTrial | None) -> float:
@@ -106,14 +109,14 @@ class Trials:
         study, entry = self._study, self._study.algorithms[0]
         entry = entry.model_copy(update={"label": f"{entry.label} (scale)"})
         lacking = [problem for problem in study.problems if problem.key not in self._marks]
-        return [Task(Cell(entry, problem), range(study.runs)) for problem in lacking]
+        return [Task(Cell(entry, problem), range(self._scale_runs)) for problem in lacking]
 
     def _scale(self) -> PilotScale:
         reference = self._reference.result() if self._reference else []
         with self._lock:
             problems = self._study.problems
             if len(self._marks) < len(problems):
-                outcomes = TrialRuns(self._study)
+                outcomes = TrialRuns(self._study.model_copy(update={"runs": self._scale_runs}))
                 for task, ended in reference:
                     outcomes.add(0, task.cell.problem.key, ended)
                 marks = PilotScale.of(outcomes.table([0]), problems).marks

@@ -14,9 +14,10 @@ import study
 from study.execution.engine import StudyDoomed
 from study.kinds import kind_of, read_study
 from study.results.folder import Folder
+from suites import Problem
 from swarmstudy.errors import InputError
 from tests.study.kinds.scorer.toy import PROBLEMS, Bench, plan, response, toy
-from tests.study.kinds.sweep.synthetic import SyntheticWorkers, mattering
+from tests.study.kinds.sweep.synthetic import SyntheticWorkers, mattering, redraw
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 
@@ -74,6 +75,16 @@ def test_the_scale_owes_nothing_to_the_order_of_calls_or_to_the_block(bench, tmp
     assert forwards == backwards
     assert 0 < forwards[0] < forwards[3] < forwards[2] < forwards[1] < 1
     assert forwards[2] == pytest.approx(0.5, abs=0.05)
+
+
+def test_one_run_with_no_known_optimum_still_gives_a_graded_score(bench):
+    def steady(params, seed, problem):
+        return 100 * params["a"] + redraw(seed)
+
+    problems = [Problem(lambda x: x[0], [(0, 1)] * 2)]
+    with bench.scorer(steady, problems=problems, runs=1) as score:
+        scores = [score({"a": a}) for a in (0.1, 0.4, 0.48, 0.52, 0.6, 0.9)]
+    assert min(np.diff(scores)) > 0.01
 
 
 def test_a_repeated_setting_comes_from_the_folder_and_starts_no_workers(bench):
