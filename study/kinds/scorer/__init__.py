@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from study.kinds.sweep import SweepKind
+from study.kinds.sweep.trials.follow_up_sizes import confirms
 from study.kinds.sweep.trials.sizes import sweep_of
-from study.kinds.sweep.tuning.sizes import confirms
 from study.model import Study
 from study.results.extension import differences
 from study.terminal.wording import counted, problem_name

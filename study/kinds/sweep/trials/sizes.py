@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from study.kinds.sweep.tuning.sizes import ablates, follow_up_runs
+from study.kinds.sweep.trials.follow_up_sizes import ablates, follow_up_runs
 from study.model import Axis, Study, Sweep, Value
 from study.model.axis import ALGORITHM
 from study.terminal.wording import counted, listed

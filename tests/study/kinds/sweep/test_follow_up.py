@@ -6,7 +6,7 @@ from scipy import stats
 
 from study.kinds import read_study
 from study.kinds.sweep.findings import sweep_sections
-from study.kinds.sweep.tuning.sizes import follow_up_runs
+from study.kinds.sweep.trials.follow_up_sizes import follow_up_runs
 from study.model import Axis, ProblemEntry
 from study.model.plan import run_seed
 from study.results.batches import batch_files
