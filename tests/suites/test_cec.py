@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 
-import minionpy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -55,7 +54,7 @@ def test_agrees_with_minionpy_in_the_box_near_each_optimum_and_far_outside(id, d
     centres = official_shifts(id, dim)[:6] if is_shifted(id) else np.zeros((1, dim))
     near = [centres + scale * inside[: len(centres)] for scale in (0, 1e-7, 1e-4, 1e-2)]
     points = np.vstack([inside, *near, 3 * inside[:2]])
-    oracle = getattr(minionpy, f"CEC{year}Functions")(number, dim)
+    oracle = getattr(pytest.importorskip("minionpy"), f"CEC{year}Functions")(number, dim)
     assert_allclose([problem(x) for x in points], oracle(points.tolist()), rtol=1e-9)
     assert problem.optimum == oracle.f_opt
     assert problem.bounds.tolist() == [list(pair) for pair in oracle.bounds]
@@ -63,7 +62,7 @@ def test_agrees_with_minionpy_in_the_box_near_each_optimum_and_far_outside(id, d
 
 def test_a_composition_weighs_its_components_equally_where_all_weights_underflow():
     far = [1e5] * 10
-    expected = minionpy.CEC2022Functions(9, 10)([far])[0]
+    expected = pytest.importorskip("minionpy").CEC2022Functions(9, 10)([far])[0]
     assert get_problem("cec2022/f9", 10)(far) == pytest.approx(expected, rel=1e-9)
 
 
