@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -q -n 2 --dist loadfile
 
-.PHONY: setup run test test-long test-all lint bench
+.PHONY: setup run test test-long test-all test-lowest lint bench
 
 setup: .venv/installed
 
@@ -24,6 +24,10 @@ test-long: setup .mlflows/installed .rays/installed
 
 test-all: test test-long
 
+# The same tests with the lowest version that pyproject.toml allows of each dependency.
+test-lowest: .venv-lowest/installed
+	PATH="$(CURDIR)/.venv-lowest/bin:$$PATH" python -m pytest -q -n 2 --dist loadfile -m "not long" $(TESTS)
+
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -41,6 +45,13 @@ lint: setup
 .rays/installed: pyproject.toml | .venv/installed
 	rm -rf .rays
 	$(BIN)/python -m pip install --quiet --no-deps --target .rays/oldest ray==2.55.0
+	@touch $@
+
+.venv-lowest/installed: pyproject.toml | .venv/installed
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --editable '.[dev]'
+	$(BIN)/uv pip install --quiet --python .venv-lowest --upgrade --resolution lowest-direct \
+		--requirements pyproject.toml --extra bbob
 	@touch $@
 
 bench: setup .venv-rivals/installed
