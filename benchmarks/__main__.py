@@ -7,8 +7,9 @@ import platform
 
 # Each is a module of this package with a function `figures`.
 PARTS = (
-    "whole_runs", "evaluation", "start_up", "recording", "workers", "sweep", "scale", "feeding",
-    "running_ahead", "calibration", "baselines", "pycma_runs", "submitted_runs",
+    "whole_runs", "evaluation", "start_up", "waiting", "recording", "workers", "sweep",
+    "scale", "feeding", "running_ahead", "calibration", "baselines",
+    "pycma_runs", "submitted_runs",
 )  # fmt: skip
 
 

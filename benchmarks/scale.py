@@ -1,4 +1,4 @@
-"""What a study costs its driver: by the run, by the batch, and in memory with 100,000 runs."""
+"""A million short runs against 100,000, report and MLflow included: time and memory."""
 
 import contextlib
 import subprocess
@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import psutil
 
@@ -21,36 +20,26 @@ _STUDY = {
     "budget": {"evaluations": 1000},
 }
 _CELLS = 50
-_SMALL, _LARGE = 10_000, 100_000
-
-# A run of this problem is too long to share a batch with another.
-_SLOW_PROBLEM = """
-import time
-from suites import Problem
-problem = Problem(lambda x: time.sleep(0.15) or 0.0, [(0, 1)])
-"""
-_FEW_BATCHES, _MANY_BATCHES = 20, 420
+_SMALL, _LARGE = 100_000, 1_000_000
 
 
 @dataclass
 class _Usage:
-    """Sampled ten times a second. `others` are the MLflow writer and the report's painters."""
+    """Sampled twice a second. `others` are the MLflow writer and the report's painters."""
 
     wall: float = 0.0
     driver_bytes: int = 0
     others_bytes: int = 0
     ray_bytes: int = 0
-    feeding_seconds: float = 0.0  # the driver's CPU time until its Ray has ended
     all_seconds: float = 0.0  # the CPU time of every process
 
 
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
-        _short_runs(Path(scratch, "compiling"), 2 * _CELLS)
-        small, large = (_short_runs(Path(scratch, str(runs)), runs) for runs in (_SMALL, _LARGE))
-        few, many = (_batches(Path(scratch, str(n)), n) for n in (_FEW_BATCHES, _MANY_BATCHES))
+        _measure(Path(scratch, "compiling"), 2 * _CELLS)
+        small, large = (_measure(Path(scratch, str(runs)), runs) for runs in (_SMALL, _LARGE))
     yield Figure(
-        "Time of 100,000 runs over that of 10,000",
+        "Time of a million runs over that of 100,000",
         large.wall / small.wall,
         11,
         f"{large.wall:.0f} s against {small.wall:.0f} s; in CPU time, "
@@ -58,34 +47,17 @@ def figures() -> Iterator[Figure]:
         at_most=True,
     )
     yield Figure(
-        "Driver's peak memory with 100,000 runs, MB",
+        "Driver's peak memory with a million runs, MB",
         large.driver_bytes / 1e6,
-        1500,
-        f"{small.driver_bytes / 1e6:.0f} with 10,000; the MLflow writer and the painters "
+        3000,
+        f"{small.driver_bytes / 1e6:.0f} with 100,000; the MLflow writer and the painters "
         f"{large.others_bytes / 1e6:.0f}; Ray and its workers {large.ray_bytes / 1e6:.0f}",
         at_most=True,
     )
-    each = (large.feeding_seconds - small.feeding_seconds) / (_LARGE - _SMALL)
-    yield Figure("Driver's CPU time for one more run, ms", 1000 * each)
-    each = (many.feeding_seconds - few.feeding_seconds) / (_MANY_BATCHES - _FEW_BATCHES)
-    yield Figure("Driver's CPU time for one more batch, ms", 1000 * each)
 
 
-def _short_runs(folder: Path, runs: int) -> _Usage:
-    return _measure(folder, **_STUDY, runs=runs // _CELLS)
-
-
-def _batches(folder: Path, runs: int) -> _Usage:
-    folder.mkdir()
-    (folder / "slow.py").write_text(_SLOW_PROBLEM)
-    budget = {"evaluations": 1}
-    return _measure(
-        folder, algorithms="random", problems="slow.py:problem", budget=budget, runs=runs
-    )
-
-
-def _measure(folder: Path, **keys: Any) -> _Usage:
-    file = study_file(folder, **keys)
+def _measure(folder: Path, runs: int) -> _Usage:
+    file = study_file(folder, **_STUDY, runs=runs // _CELLS)
     usage, start = _Usage(), time.perf_counter()
     seconds: dict[int, float] = {}
     driver = psutil.Popen([*COMMAND, "run", file], cwd=folder, stdout=subprocess.DEVNULL)
@@ -98,9 +70,8 @@ def _measure(folder: Path, **keys: Any) -> _Usage:
             usage.driver_bytes = max(usage.driver_bytes, _peak_bytes(driver))
             usage.others_bytes = max(usage.others_bytes, sum(p.memory_info().rss for p in others))
             usage.ray_bytes = max(usage.ray_bytes, sum(p.memory_info().rss for p in ray))
-            if ray:
-                usage.feeding_seconds = seconds[driver.pid]
-        time.sleep(0.1)
+        with contextlib.suppress(psutil.TimeoutExpired):
+            driver.wait(0.5)
     if driver.returncode:
         raise RuntimeError(f"swarmstudy exited with {driver.returncode}")
     usage.wall, usage.all_seconds = time.perf_counter() - start, sum(seconds.values())

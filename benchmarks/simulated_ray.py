@@ -114,7 +114,7 @@ class SimulatedRay:
     def remote(self) -> Any:
         compute = functools.partial(self._compute, len(self._free))
         self._free.append(0.0)
-        started = _Reference(0.0, lambda: ("host", "node", None))
+        started = _Reference(0.0, lambda: ("host", "node", "", None))
         return SimpleNamespace(
             start=SimpleNamespace(remote=lambda *_: started),
             compute=SimpleNamespace(remote=compute),

@@ -38,6 +38,16 @@ def figures() -> Iterator[Figure]:
         f"{span_1:.1f} s against {span_2:.1f} s",
     )
     yield Figure(
+        "The most that these two cores allow",
+        2 * computing_1 / computing_2,
+        detail="with nothing but the runs, which take longer when both cores are busy",
+    )
+    yield Figure(
+        "Seconds outside the runs, on two workers",
+        wall_2 - computing_2 / 2,
+        detail=f"{wall_1 - computing_1:.1f} on one",
+    )
+    yield Figure(
         "Wall time over computing time per worker",
         wall_2 / (computing_2 / 2),
         1.3,

@@ -121,8 +121,9 @@ class Pool:
     def _long_runs(self) -> Iterator[tuple[Cell, int]]:
         for worker in self._workers:
             if worker.batches and time.monotonic() - worker.busy_since > _LONG_RUN:
-                part = worker.batches[0][1][0]
-                yield part.cell, part.runs[0]
+                part, *others = worker.batches[0][1]
+                if not others and len(part.runs) == 1:  # A large pool's batches are long too.
+                    yield part.cell, part.runs[0]
 
     def _dispatch(self) -> None:
         self._simulations.rehouse(self._workers)

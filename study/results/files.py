@@ -38,7 +38,10 @@ def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     safe = frame.copy(deep=False)
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
-            safe.isetitem(position, frame.iloc[:, position].map(_as_text))
+            column = frame.iloc[:, position]
+            # A million runs have few distinct texts. Other objects may not be hashable.
+            if dtype == "object" or any(_as_text(text) is not text for text in column.unique()):
+                safe.isetitem(position, column.map(_as_text))
     safe.columns = [_as_text(name) for name in frame.columns]
     with replacing(path) as file:
         safe.to_csv(file, index=False, lineterminator="\n", encoding="utf-8")

@@ -87,6 +87,8 @@ def _normal_p(distance: Array, variance: Array) -> Array:
 
 def _each_distinct(test: Callable[[Ranks, Ranks], float], first: Array, second: Array) -> Array:
     """`test` of each pair of rows. Many pairs of small samples have the same ranks."""
+    if not len(first):  # `unique` would still take long over the columns of a large study.
+        return np.empty(0)
     doubled = np.nan_to_num(2 * np.hstack([np.sort(first), np.sort(second)])).astype(np.int64)
     rows, places = np.unique(doubled, axis=0, return_inverse=True)
     split = first.shape[1]
