@@ -1,11 +1,12 @@
 """What a sweep varies, and how."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from study.model.axis import Axis
 from study.model.values import Frozen
 
 TUNING = ("tune", "tpe")
+RACING: Final = 2  # the rule that new folders race by
 
 
 class Scoring(Frozen):
@@ -21,6 +22,10 @@ class Sweep(Frozen):
     trials: int | None = None  # None for a grid
     batch: int = 8  # tuning: trials proposed at once
     prune: bool = True  # tuning: stop hopeless trials early
+    max_runs: int | None = None  # tuning: the most runs of all its trials together
+    sampler: str | None = None  # tuning: the name of the user's
+    racing: Literal[1, 2] = 1  # tuning: a folder keeps the rule that it began with
+    ended: int | None = None  # tuning: the number of trials at which the search has ended
     confirm_runs: int = 30  # tuning: fresh seeds for the winner and the defaults
     confirm: bool = False  # whether a design's best trial meets the defaults, as tuning's does
     ablation: bool | None = None  # whether the path to the winner is traced; None: for tuning

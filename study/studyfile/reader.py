@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +46,7 @@ class Context:
     algorithms: Sequence[Chosen]
     problems: Sequence[Named]
     code: UserCode
+    private: dict[str, Any] = field(default_factory=dict)  # for the reader to fill: see `Request`
 
     @property
     def dim(self) -> int:
@@ -133,7 +134,8 @@ def _request(root: Node, default_name: str, folder: Path, sections: Sections) ->
     with root.blamed():
         code.seal()
     stated = {chosen.entry.label: chosen.fixed for chosen in algorithms}
-    request = Request(study.model_copy(update={"problems": built}), code, uri, stated)
+    study = study.model_copy(update={"problems": built})
+    request = Request(study, code, uri, stated, private=context.private)
     return with_outside_results(request, fields, folder)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from study.model import Study
 from study.results.imported import Imported
@@ -16,3 +17,5 @@ class Request:
     # By label, the parameters and settings that are given, and not left to their defaults.
     stated: Mapping[str, frozenset[str]] = field(default_factory=dict)
     imported: tuple[Imported, ...] = ()
+    # By key, what a section holds that is no plain value, or may hold credentials.
+    private: Mapping[str, Any] = field(default_factory=dict, repr=False)

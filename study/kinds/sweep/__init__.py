@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from study.kinds.kind import Kind
-from study.kinds.sweep.extension import sweep_conflicts
+from study.kinds.sweep.extension import sweep_conflicts, with_kept_rules
 from study.kinds.sweep.trials import sizes
 from study.model import Study
 from study.report.content import Section
@@ -29,10 +29,13 @@ class SweepKind(Kind):
     def conflicts(self, old: Study, new: Study) -> Iterator[str]:
         return sweep_conflicts(old, new)
 
+    def merged(self, old: Study, new: Study) -> Study:
+        return with_kept_rules(old, new)
+
     def compute(self, study: Study, engine: "Engine", request: "Request | None" = None) -> None:
         from study.kinds.sweep.driver import run_sweep
 
-        run_sweep(study, engine)
+        run_sweep(study, engine, request)
 
     def planned_runs(self, study: Study) -> int | None:
         return sizes.planned_runs(study)

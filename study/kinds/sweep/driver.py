@@ -1,55 +1,84 @@
-"""Running a sweep: ask Optuna for trials, have the engine run them, and tell Optuna their scores.
+"""Running a sweep: have the engine run its trials, and show them to Optuna as they end.
 
 The engine returns stored runs at once, so resuming and extending are the same as starting.
 """
 
+import math
 from collections.abc import Iterator
-
-from optuna.trial import TrialState
+from typing import Any
 
 from study.execution.engine import Engine
 from study.kinds.sweep.trials.designs import design
 from study.kinds.sweep.trials.journal import Journal, quiet_optuna
-from study.kinds.sweep.trials.refusals import Refusals
+from study.kinds.sweep.trials.refusals import Refusals, Refused
 from study.kinds.sweep.trials.runs import TrialRuns
-from study.kinds.sweep.trials.scores import design_scores
-from study.kinds.sweep.trials.sizes import sweep_of
+from study.kinds.sweep.trials.scores import PilotScale, design_scores
+from study.kinds.sweep.trials.sizes import planned_runs, sweep_of, trial_count
 from study.kinds.sweep.trials.tasks import trial_tasks
 from study.kinds.sweep.tuning.follow_up import follow_up
+from study.kinds.sweep.tuning.race import race_of
 from study.kinds.sweep.tuning.search import Tuning
 from study.model import Study
 from study.model.plan import Task
+from study.results.manifest import read_manifest
+from study.studyfile.request import Request
+
+_SCALE_TRIALS = 8  # the most of a design's trials that wait for their first scores
 
 
-def run_sweep(study: Study, engine: Engine) -> None:
+def run_sweep(study: Study, engine: Engine, request: Request | None = None) -> None:
     """Compute whatever the engine's folder lacks of a sweep."""
-    with quiet_optuna():
-        journal = Journal(study, engine.folder.path)
+    private = request.private if request else {}
+    refusals = Refusals(study, engine.folder.path, request.code if request else None)
+    outcomes = TrialRuns(_as_begun(study, engine))
+    with quiet_optuna(), Journal(outcomes, engine, private.get("storage")) as journal:
         if sweep_of(study).tunes:
-            outcomes = Tuning(study, engine, journal).run()
+            trials = Tuning(outcomes, engine, journal, refusals, private.get("sampler")).run()
+            outcomes.study = _with(outcomes.study, ended=trials)
+            engine.folder.revise(_with(read_manifest(engine.folder.path).study, ended=trials))
+            journal.settle(race_of(outcomes).curves())
         else:
-            outcomes = _run_design(study, engine, journal)
-    follow_up(study, engine, outcomes, Refusals(study, engine.folder.path))
+            _run_design(outcomes, engine, journal, refusals)
+            journal.settle({n: {0: score} for n, score in design_scores(outcomes).items()})
+    follow_up(outcomes.study, engine, outcomes, refusals)
 
 
-def _run_design(study: Study, engine: Engine, journal: Journal) -> TrialRuns:
-    outcomes = TrialRuns(study)
+def _as_begun(study: Study, engine: Engine) -> Study:
+    """With the rules that the folder keeps: see `with_kept_rules`."""
+    kept = sweep_of(read_manifest(engine.folder.path).study)
+    begun = _with(study, racing=kept.racing, ablation=kept.ablation)
+    engine.progress.dropped(planned_runs(study) - planned_runs(begun))
+    return begun
+
+
+def _with(study: Study, **fields: Any) -> Study:
+    return study.model_copy(update={"sweep": sweep_of(study).model_copy(update=fields)})
+
+
+def _run_design(outcomes: TrialRuns, engine: Engine, journal: Journal, refusals: Refusals) -> None:
+    study, sweep = outcomes.study, sweep_of(outcomes.study)
+    steps = range(len(study.problems) * study.runs)
 
     def tasks() -> Iterator[Task]:
-        for values in design(sweep_of(study), study.seed):
-            trial = journal.ask(values).number
-            outcomes.values[trial] = values
-            yield from trial_tasks(study, trial, values, range(len(study.problems) * study.runs))
-
-    try:
-        for task, ended in engine.compute(tasks()):
-            assert task.cell.trial is not None
-            outcomes.add(task.cell.trial, task.cell.problem.key, ended)
-    finally:
-        # A score ranks a trial among all the others, so none is known before the end.
-        for trial, score in design_scores(outcomes).items():
-            if outcomes.has_failed(trial):
-                journal.optuna.tell(trial, state=TrialState.FAIL)
+        for trial, values in enumerate(design(sweep, study.seed)):
+            if cause := refusals.cause(values, trial):
+                outcomes.refused[trial] = Refused(trial, values, cause)
+                engine.progress.dropped(len(steps))
             else:
-                journal.optuna.tell(trial, score)
-    return outcomes
+                outcomes.values[trial] = values
+                yield from trial_tasks(study, trial, values, steps)
+
+    # A score ranks a trial among all the others. Until the end, the first few fix a scale.
+    wanted = min(math.ceil(trial_count(sweep) / _SCALE_TRIALS), _SCALE_TRIALS)
+    scale, ended, shown = None, 0, 0
+    for task, runs in engine.compute(tasks()):
+        assert task.cell.trial is not None
+        outcomes.add(task.cell.trial, task.cell.problem.key, runs)
+        while ended in outcomes.refused or outcomes.is_whole(ended):
+            ended += 1
+        if not scale and len(first := [n for n in range(ended) if n in outcomes.values]) >= wanted:
+            scale = PilotScale.of(outcomes.table(first[:wanted]), study.problems)
+        while scale and shown < ended:
+            ran = shown in outcomes.values
+            journal.show(shown, {0: float(scale(outcomes.of(shown)).mean())} if ran else {})
+            shown += 1

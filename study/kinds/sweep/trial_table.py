@@ -8,7 +8,7 @@ from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.scored import scored_trials
 from study.kinds.sweep.trials.scores import design_scores
 from study.kinds.sweep.trials.sizes import sweep_of
-from study.kinds.sweep.tuning.race import Race
+from study.kinds.sweep.tuning.race import race_of, score_of
 
 UNFINISHED = "unfinished"
 
@@ -44,8 +44,4 @@ def trial_frame(outcomes: TrialRuns) -> pd.DataFrame:
 
 
 def _tuning_scores(outcomes: TrialRuns) -> dict[int, float]:
-    race = Race(outcomes)
-    if not race.has_scale:
-        return {}
-    ended = [n for n in outcomes.values if outcomes.is_whole(n) or race.is_hopeless(n)]
-    return {trial: race.score(trial) for trial in ended}
+    return {trial: score_of(curve) for trial, curve in race_of(outcomes).curves().items()}

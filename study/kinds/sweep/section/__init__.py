@@ -22,20 +22,21 @@ def read_sweep(node: Node, context: Context) -> tuple[dict[str, Any], Node]:
     if "method" not in fields:
         node.refuse(f"the sweep needs a method: {_METHOD.valid}.")
     method = fields["method"].read(_METHOD)
-    options: dict[str, Any] = {}
+    options = search.read_search(fields, method, context)
     if method == "grid" and "trials" in fields:
         fields["trials"].refuse("a grid runs every combination, so it takes no trials. Remove it.")
-    if method != "grid":
-        if "trials" not in fields:
-            fields["method"].refuse(f"{method} needs a number of trials. Add, say, trials: 256.")
+    if "trials" in fields:
         options["trials"] = fields["trials"].read(_TRIALS)
-    options |= search.read_search(fields, method)
+    elif "max_runs" in options:
+        options["trials"] = options["max_runs"]  # The runs end first.
+    elif method != "grid":
+        fields["method"].refuse(f"{method} needs a number of trials. Add, say, trials: 256.")
     options |= follow_up.read_options(fields, method)
     holdout = follow_up.read_holdout(fields, context)
     dim = max([context.dim, *(problem.dim for problem in holdout)])
     check_populations(context.algorithms, dim)
     space = read_space(node, fields, method, context.algorithms, dim)
-    size = fields.get("trials") or fields.get("space") or node
+    size = fields.get("trials") or fields.get("max_runs") or fields.get("space") or node
     return {"sweep": Sweep(method=method, space=space, **options), "holdout": holdout}, size
 
 

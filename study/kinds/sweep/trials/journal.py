@@ -1,39 +1,87 @@
-"""The Optuna study of a sweep, in a journal file that optuna-dashboard opens.
+"""A sweep's trials as an Optuna study: in the folder's journal, and in the user's storage.
 
 Each start writes the journal afresh while it replays the results folder. So whatever a kill left
 there (half a line, or trials that the folder lacks) does not matter.
 """
 
 import contextlib
+import datetime
 import json
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import optuna
 from optuna.storages.journal import JournalFileBackend, JournalStorage
+from optuna.trial import FrozenTrial, TrialState
 
+from study.execution.engine import Engine
+from study.kinds.sweep.trials.mirror import NUMBER, Mirror
+from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.sizes import sweep_of
-from study.kinds.sweep.trials.space import Values, distribution
-from study.model import Study
+from study.kinds.sweep.trials.space import distribution
+from study.kinds.sweep.trials.storage import Background, Storage
+from study.results.manifest import read_manifest
 
 FILE = "optuna-journal.log"
 
 
 class Journal:
-    def __init__(self, study: Study, folder: Path) -> None:
-        (folder / FILE).unlink(missing_ok=True)
-        self.optuna = optuna.create_study(
-            storage=JournalStorage(_Appender(str(folder / FILE))),
-            study_name=study.name,
-            direction="minimize",
-        )
-        self._space = {axis.name: distribution(axis) for axis in sweep_of(study).space}
+    """A curve is a trial's score by its number of runs. That of a refused trial is empty."""
 
-    def ask(self, proposer: Values | optuna.samplers.BaseSampler) -> optuna.Trial:
-        """The next trial, with given values or with those that a sampler proposes."""
-        self.optuna.sampler = _Given(proposer) if isinstance(proposer, dict) else proposer
-        return self.optuna.ask(self._space)
+    def __init__(self, outcomes: TrialRuns, engine: Engine, storage: Any = None) -> None:
+        self._outcomes, study, folder = outcomes, outcomes.study, engine.folder.path
+        self._space = {axis.name: distribution(axis) for axis in sweep_of(study).space}
+        self._shown = [datetime.datetime.now()]  # the start, and when each trial was shown
+        owner = read_manifest(folder).id
+        self._users = None
+        if storage is not None and not (storage := Storage(storage)).is_at(folder / FILE):
+            self._users = Background(storage, study.name, owner, engine.progress.say)
+        (folder / FILE).unlink(missing_ok=True)
+        self._own = Mirror(JournalStorage(_Appender(str(folder / FILE))), study.name, owner)
+
+    def __enter__(self) -> "Journal":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._users:
+            self._users.close()
+
+    def show(self, trial: int, curve: Mapping[int, float]) -> None:
+        """Add the next trial, with a score that is known at once."""
+        self._shown.append(datetime.datetime.now())
+        frozen = self._frozen(trial, curve)
+        self._own.add(frozen)
+        if self._users:
+            self._users.add(frozen)
+
+    def settle(self, curves: Mapping[int, Mapping[int, float]]) -> None:
+        """Give every trial its score among them all."""
+        trials = sorted({*curves, *self._outcomes.refused})
+        frozen = [self._frozen(trial, curves.get(trial, {})) for trial in trials]
+        self._own.settle(frozen)
+        if self._users:
+            self._users.settle(frozen)
+
+    def _frozen(self, trial: int, curve: Mapping[int, float]) -> FrozenTrial:
+        outcomes, refused = self._outcomes, self._outcomes.refused.get(trial)
+        values = refused.values if refused else outcomes.values[trial]
+        state = TrialState.COMPLETE if outcomes.is_whole(trial) else TrialState.PRUNED
+        if refused or (state == TrialState.COMPLETE and outcomes.has_failed(trial)):
+            state, curve = TrialState.FAIL, {}
+        frozen = optuna.trial.create_trial(
+            state=state,
+            value=curve[max(curve)] if curve else None,
+            params=values,
+            distributions={name: self._space[name] for name in values},
+            user_attrs={"refused": refused.cause} if refused else {},
+            system_attrs={NUMBER: trial},
+            intermediate_values=dict(curve) if sweep_of(outcomes.study).tunes else {},
+        )
+        if times := self._shown[trial : trial + 2]:
+            frozen.datetime_start, frozen.datetime_complete = times[0], times[-1]
+        return frozen
 
 
 @contextlib.contextmanager
@@ -41,25 +89,11 @@ def quiet_optuna() -> Iterator[None]:
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            yield
     finally:
         optuna.logging.set_verbosity(verbosity)
-
-
-class _Given(optuna.samplers.BaseSampler):
-    def __init__(self, values: Values) -> None:
-        self._values = values
-
-    def infer_relative_search_space(self, *_: Any, **__: Any) -> dict[str, Any]:
-        return {}
-
-    def sample_relative(self, *_: Any, **__: Any) -> dict[str, Any]:
-        return {}
-
-    def sample_independent(
-        self, study: Any, trial: Any, param_name: str, param_distribution: Any
-    ) -> Any:
-        return self._values[param_name]
 
 
 class _Appender(JournalFileBackend):

@@ -1,6 +1,6 @@
 """Runs on different problems, put on one scale where lower is better and 0.5 is typical.
 
-Both scales keep one order: feasible runs by value, then infeasible runs by violation, then
+All scales keep one order: feasible runs by value, then infeasible runs by violation, then
 failed runs. Their input is `TrialRuns.table`, and a missing run scores NaN.
 """
 
@@ -70,6 +70,25 @@ class PilotScale:
         deviation = (_log_gap(loss - self._origin, self._unit) - self._mean) / self._spread
         infeasible = 1 + np.arctan(np.log1p(violation)) / np.pi
         return np.where(violation == 0, 0.5 + np.arctan(deviation) / np.pi, infeasible)
+
+
+class RankScale:
+    """A run's rank, as a share, among some trials' runs on its problem.
+
+    All of them are on a `PilotScale`, which has put them in order.
+    """
+
+    def __init__(self, trials: Floats) -> None:
+        self._pools = [np.sort(runs[~np.isnan(runs)]) for runs in np.moveaxis(trials, -2, 0)]
+
+    def __call__(self, scores: Floats) -> Floats:
+        ranks = np.full(scores.shape, np.nan)
+        for place, pool in enumerate(self._pools):
+            runs = scores[..., place, :]
+            run = runs[present := ~np.isnan(runs)]
+            ahead = pool.searchsorted(run, "left") + pool.searchsorted(run, "right")
+            ranks[..., place, :][present] = ahead / (2 * len(pool))
+        return ranks
 
 
 def _marks(pilot: Floats, problem: ProblemEntry) -> Marks:

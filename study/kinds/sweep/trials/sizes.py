@@ -70,7 +70,14 @@ def trial_count(sweep: Sweep) -> int:
     """The trials that are run: the budget `trials`, rounded down to whole blocks."""
     if sweep.method == "grid":
         return combination_count(sweep.space)
-    return (sweep.trials or 0) // block_size(sweep) * block_size(sweep)
+    return sweep.ended or (sweep.trials or 0) // block_size(sweep) * block_size(sweep)
+
+
+def trial_runs(study: Study) -> int:
+    """The most runs of all trials together."""
+    sweep = sweep_of(study)
+    runs = trial_count(sweep) * study.runs * len(study.problems)
+    return min(runs, sweep.max_runs or runs)
 
 
 def least_trials(sweep: Sweep) -> int:
@@ -82,6 +89,13 @@ def check_sweep(study: Study) -> None:
     sweep = sweep_of(study)
     if sweep.method == "grid":
         return
+    whole = study.runs * len(study.problems)
+    if sweep.max_runs and sweep.max_runs < least_trials(sweep) * whole:
+        raise InputError(
+            f"max_runs ({sweep.max_runs:,}) must cover {least_trials(sweep)} trials of "
+            f"{counted(whole, 'run')}. Set it to at least {least_trials(sweep) * whole}"
+            f"{', or lower runs' * (study.runs > 1)}."
+        )
     if sweep.tunes:
         cause = f"its first {pilot_size(sweep)} trials are random"
     else:
@@ -98,7 +112,7 @@ def check_sweep(study: Study) -> None:
 
 def planned_runs(study: Study) -> int:
     """The most runs that the sweep can need, those that check a winner included."""
-    return trial_count(sweep_of(study)) * study.runs * len(study.problems) + follow_up_runs(study)
+    return trial_runs(study) + follow_up_runs(study)
 
 
 def describe_sweep(study: Study) -> str:
@@ -112,10 +126,12 @@ def describe_sweep(study: Study) -> str:
         f"{counted(trials, 'trial')}{rounded} x {counted(len(study.problems), 'problem')} "
         f"x {counted(study.runs, 'run')}"
     )
+    if trial_runs(study) == sweep.max_runs:
+        size = f"{sweep.max_runs:,} runs on {counted(len(study.problems), 'problem')}"
     total = counted(planned_runs(study), "run")
     if checking := follow_up_runs(study):
         size += f" + {checking:,} to check the winner"
-    if (sweep.tunes and sweep.prune) or (checking and ablates(sweep)):
+    if (sweep.tunes and sweep.prune) or sweep.max_runs or (checking and ablates(sweep)):
         total = f"at most {total}"
     names = ", ".join(axis.name for axis in sweep.space if axis.name != ALGORITHM)
     labels = listed([entry.label for entry in study.algorithms])

@@ -10,7 +10,7 @@ from study.kinds.sweep.trials.scored import scored_winner
 from study.kinds.sweep.trials.scores import design_scores
 from study.kinds.sweep.trials.sizes import sweep_of
 from study.kinds.sweep.trials.space import Floats, Values
-from study.kinds.sweep.tuning.race import Race
+from study.kinds.sweep.tuning.race import race_of
 from study.model import SWEEPABLE_SETTINGS, ProblemEntry, Study
 from study.model.trial import defaults, entry_of
 
@@ -23,7 +23,7 @@ def best_trial(outcomes: TrialRuns) -> int | None:
     if sweep_of(study).scoring:
         return scored_winner(outcomes)
     if sweep_of(study).tunes:
-        race = Race(outcomes)
+        race = race_of(outcomes)
         return race.winner() if race.has_scale else None
     scores = design_scores(outcomes)
     return min(scores, key=lambda n: (round(scores[n], 12), changes(study, outcomes.values[n])))

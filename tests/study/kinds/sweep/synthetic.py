@@ -15,6 +15,7 @@ from study.kinds.sweep.trials.runs import TrialRuns
 from study.model import AlgorithmEntry, Axis, ProblemEntry, Study, Sweep
 from study.model.plan import run_seed
 from study.model.record import Record
+from study.model.sweep import RACING, TUNING
 from study.results.reader import Results
 from tests.study.in_process import engine_for
 
@@ -26,6 +27,7 @@ def ranges(names="abcde", low=0.0, high=1.0, **options):
 def sweep_study(method, space=None, trials=None, runs=3, problems=1, seed=1, **options):
     space = space or ranges(levels=3 if method == "grid" else None)
     options.setdefault("ablation", False)
+    options.setdefault("racing", RACING if method in TUNING else 1)
     params = {axis.name: axis.choices[0] if axis.choices else axis.high for axis in space}
     if isinstance(problems, int):
         problems = [ProblemEntry(id=f"p{number}", dim=2) for number in range(problems)]

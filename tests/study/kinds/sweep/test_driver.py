@@ -126,7 +126,7 @@ def test_a_retried_run_leaves_every_trial_its_values(tmp_path):
     assert (before["status"] == "failed").any()
     assert (after["status"] == "ok").all()
     assert len(pd.concat([before, after]).drop_duplicates(["trial", *"abc"])) == 36
-    states = trial_frame(TrialRuns.stored(study, after))["state"].to_list()
+    states = trial_frame(TrialRuns.load(Results(tmp_path)))["state"].to_list()
     assert states == [trial.state.name.lower() for trial in optuna_trials(tmp_path)]
 
 
@@ -140,7 +140,7 @@ def test_tuning_finds_the_optimum_prunes_the_hopeless_and_keeps_work_queued(tmp_
     with engine_for(study, tmp_path, workers, planned_runs(study)) as engine:
         run_sweep(study, engine)
     assert engine.progress.done == engine.progress.total < 0.9 * planned_runs(study)
-    trials = trial_frame(TrialRuns.stored(study, Results(tmp_path).runs))
+    trials = trial_frame(TrialRuns.load(Results(tmp_path)))
     distances = ((trials["a"] - 0.3) ** 2 + (trials["b"] - 0.7) ** 2) ** 0.5
     assert distances[trials["score"].idxmin()] < 0.05
     assert (trials["state"][distances.nsmallest(5).index] == "complete").all()
