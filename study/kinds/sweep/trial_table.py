@@ -26,9 +26,9 @@ def trial_frame(outcomes: TrialRuns) -> pd.DataFrame:
             return "refused"
         if trial not in scores:
             return UNFINISHED
-        if not outcomes.is_whole(trial):
-            return "pruned"
-        return "failed" if outcomes.has_failed(trial) else "complete"
+        if outcomes.has_failed(trial):
+            return "failed"
+        return "complete" if outcomes.is_whole(trial) else "pruned"
 
     names = [axis.name for axis in sweep.space]
     tried = outcomes.values | {n: refused.values for n, refused in outcomes.refused.items()}

@@ -33,7 +33,7 @@ def test_axes_take_their_declared_names_and_kinds(read):
         Axis(name="opposition", choices=(True, False)),
     )
     assert sweep == Sweep(
-        method="tpe", space=space, trials=100, batch=4, prune=False, confirm_runs=10
+        method="tpe", space=space, trials=100, batch=4, prune=False, racing=2, confirm_runs=10
     )
     assert type(sweep.space[1].choices[0]) is float
 
@@ -102,7 +102,7 @@ def test_bad_axes(refusal, axis, words):
         ("sweep:\n  method: sobol\n  trials: 3", 3, "too few trials"),
         ("sweep:\n  method: sobol\n  trials: 1e9", 3, "limit is 10,000,000"),
         ("sweep:\n  method: grid\n  trials: 3", 3, "takes no trials"),
-        ("sweep:\n  method: grid\n  batch: 3", 3, "only for tpe"),
+        ("sweep:\n  method: grid\n  batch: 3", 3, "only for tune"),
         ("sweep:\n  method: grid\n  space: {}", 3, "space is empty"),
         ("sweep: {method: grid, space: {population: {low: 5, high: 6, levels: 3}}}", 1, "only 2"),
         ("sweep: {method: grid}\nalgorithms:\n- de\n- ao", 4, "takes one algorithm"),

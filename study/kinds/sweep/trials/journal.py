@@ -68,7 +68,7 @@ class Journal:
         outcomes, refused = self._outcomes, self._outcomes.refused.get(trial)
         values = refused.values if refused else outcomes.values[trial]
         state = TrialState.COMPLETE if outcomes.is_whole(trial) else TrialState.PRUNED
-        if refused or (state == TrialState.COMPLETE and outcomes.has_failed(trial)):
+        if refused or outcomes.has_failed(trial):
             state, curve = TrialState.FAIL, {}
         frozen = optuna.trial.create_trial(
             state=state,

@@ -17,6 +17,7 @@ from study.kinds.sweep.trials.space import Floats
 Curve = dict[int, float]  # a trial's score after each stage, by its number of runs
 
 _LEAST_STEPS = 3
+_PILOT_STEPS = 12  # at the least
 _ELITES = 3
 _ROUNDING = 1e-12
 _STANDARD_ERRORS = 1.5  # by which a hopeless trial trails the leader, under the first rule
@@ -104,7 +105,9 @@ class Race:
     def _set_stages(self, problems: int, steps: int) -> None:
         doubled = (_LEAST_STEPS << power for power in range(steps.bit_length()))
         self.stages = [*(stage for stage in doubled if 4 * stage <= 3 * steps), steps]
-        self.pilot_steps = min(math.ceil(_LEAST_STEPS / problems) * problems, steps)
+        # Among choices alone, whole trials are all the evidence that the verdicts have.
+        if not all(axis.choices for axis in self._sweep.space):
+            self.pilot_steps = min(math.ceil(_PILOT_STEPS / problems) * problems, steps)
 
     def _standing(self, count: int, ended: bool = True) -> Standing:
         trials = sorted(trial for trial in self._outcomes.values if trial < count)

@@ -143,7 +143,8 @@ def test_tuning_finds_the_optimum_prunes_the_hopeless_and_keeps_work_queued(tmp_
     trials = trial_frame(TrialRuns.load(Results(tmp_path)))
     distances = ((trials["a"] - 0.3) ** 2 + (trials["b"] - 0.7) ** 2) ** 0.5
     assert distances[trials["score"].idxmin()] < 0.05
-    assert (trials["state"][distances.nsmallest(5).index] == "complete").all()
+    assert trials["state"][trials["score"].idxmin()] == "complete"
+    assert (trials["state"][24:][distances > 0.3] == "pruned").all()
     assert sum(load == 1 for load in workers.loads) <= 8
 
 
