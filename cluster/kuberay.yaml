@@ -1,4 +1,4 @@
-# NOT RUN: this RayJob follows KubeRay's API reference, and has never been applied to a cluster.
+# NOT RUN: this RayJob fits KubeRay's schema, and has never been applied to a cluster.
 #
 # Make an image of this swarmstudy and your study. Run `swarmstudy cluster` beside the study, and
 # build this Dockerfile there:

@@ -80,7 +80,7 @@ def main() -> None:
     second = submit("--cpus-per-task=2 slurm.sbatch both.yaml")
     wait_for_runs(second, lambda: count() > stopped and workers(nodes) == [2, 2])
     shell(f"scancel {second}")
-    ended(second, nodes, "CANCELLED", None, "The finished runs are kept")
+    ended(second, nodes, "CANCELLED", None, "Cancelled. Submit it again")
 
     set_pace(0)
     found = f"found {count()} already done"

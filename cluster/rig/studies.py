@@ -31,6 +31,7 @@ sweep:
   method: tune
   trials: 12
   confirm_runs: 4
+  holdout: [my_code.py:ridge]
   space: {f: {low: 0.2, high: 1}, cr: {low: 0, high: 1}}
 """,
     "command.yaml": """\
@@ -71,6 +72,7 @@ def objective(x):
 
 CENTRE = np.loadtxt("centre.txt")
 bowl = Problem(objective, [(-5, 5)] * 4)
+ridge = Problem(lambda x: float(np.abs(x - CENTRE).max()), [(-5, 5)] * 4)
 """,
     "centre.txt": "1 2 3 4",
     "study.py": "raise RuntimeError('not the package')",

@@ -48,7 +48,8 @@ ray_node() {
   local python=$1 ray=
   shift
   mkdir -m 700 "$RAY_TMPDIR" || return
-  trap 'kill $ray 2>/dev/null; wait; rm -rf "$RAY_TMPDIR"; exit 0' USR1 TERM
+  # Ray's processes die with this one. Asked nicely, a head may take longer than Slurm allows.
+  trap 'exec 2>/dev/null; kill -KILL $ray; sleep 1; rm -rf "$RAY_TMPDIR"; exit 0' USR1 TERM
   "$python" -Pm ray.scripts.scripts start --block --num-gpus=0 --object-store-memory=200000000 \
     --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 "$@" \
     >"$RAY_TMPDIR/output" 2>&1 &
@@ -95,6 +96,7 @@ echo "Job $SLURM_JOB_ID: Ray at $address, on $SLURM_JOB_NODELIST with CPUs ${cpu
 PYTHONUNBUFFERED=1 "$python" -Pm swarmstudy "${words[@]}" --address "$address" &
 driver=$!
 trap 'echo "The job is about to end. Submit it again to resume."; kill $driver' USR1
-trap : TERM  # `scancel` has told the driver itself.
+# `scancel` also ends Ray, for which the driver would wait in vain once it has saved its runs.
+trap 'echo "Cancelled. Submit it again to resume."; sleep 5; kill -KILL $driver 2>/dev/null' TERM
 until wait $driver; status=$?; ! kill -0 $driver 2>/dev/null; do :; done
 exit $status
