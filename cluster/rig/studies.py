@@ -1,11 +1,11 @@
 """The studies that the trials run, and their comparison with a local run."""
 
-import contextlib
+import shlex
 from pathlib import Path
 
 import study
 from rig.hosts import LAPTOP, WORK
-from rig.steps import check
+from rig.steps import check, shell
 from study.results.batches import batch_files
 
 STUDIES = LAPTOP / "my studies"
@@ -96,8 +96,8 @@ def set_pace(seconds: float) -> None:
 def compare_with_local(name: str, folder: Path) -> None:
     local = LAPTOP / f"{name}-local"
     set_pace(0)
-    with contextlib.chdir(LAPTOP):
-        study.run(STUDIES / f"{name}.yaml", local, workers=1, quiet=True)
+    file = shlex.quote(str(STUDIES / f"{name}.yaml"))
+    shell(f"cd {LAPTOP} && swarmstudy run {file} --out {local} --workers 1", quiet=True)
     ours, theirs = _contents(folder), _contents(local)
     check(ours == theirs, f"all {len(ours)} runs of {name} equal a local run's bit for bit")
     check(set(study.load(folder).runs["status"]) == {"ok"}, "none failed")

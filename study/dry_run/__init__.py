@@ -19,6 +19,7 @@ from study.terminal.wording import counted, listed
 from swarmstudy.cpus import usable_cpus
 
 _RUNS_AHEAD = 8  # times as fast, at best, as a simulation's run is on one worker
+_EXTRA = "start-up, compiling and the report"
 
 
 def print_outlook(request: Request, options: Options, console: Console) -> None:
@@ -35,7 +36,7 @@ def print_outlook(request: Request, options: Options, console: Console) -> None:
                 times = timing.times()
             if times:
                 tell(_estimate(lacking, times, timing.cut_off, options))
-                tell(f"It rests on {listed(timing.evidence())}.")
+                tell(f"It rests on {listed(timing.evidence())}, and leaves out {_EXTRA}.")
     tell("This was a dry run: nothing was written.")
 
 
@@ -63,10 +64,8 @@ def _estimate(lacking: Lacking, times: list[Times], cut_off: bool, options: Opti
     early = lacking.bounded or any(p.target is not None for p in lacking.study.all_problems)
     word = "at least" if cut_off else "at most about" if early else "about"
     wall = duration(max(more * wall_seconds(times, workers), 1))
-    text = (
-        f"Estimated time: {word} {wall} on {counted(workers, 'worker')}, or "
-        f"{duration(max(total, 1))} of CPU time. Start-up, compiling and the report are extra."
-    )
+    alone = f", or {duration(max(total, 1))} on one" if workers > 1 else ""
+    text = f"Estimated time: {word} {wall} on {counted(workers, 'worker')}{alone}."
     if options.address and not options.workers:
         return f"{text} That is this machine: give the cluster's CPUs as --workers."
     if workers > cpus and not options.address:

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 
 from rich.console import Console
@@ -28,6 +29,7 @@ from study.studyfile.request import Request
 from swarmstudy.errors import InputError
 
 _COPIED = (manifest.FILE, "*.jsonl", "imported/**/*", f"{CALLS}/*/*/*/*.json*")
+_AT_ONCE = 1000  # made-up records
 
 
 @dataclass
@@ -130,7 +132,7 @@ class _Rehearsal(Engine):
 
     def __init__(self, folder: Folder, lacking: Lacking) -> None:
         self._lacking, self._tally = lacking, _Tally(lacking)
-        self._made_up: list[Record] = []
+        self._made_up: Iterator[Record] = iter(())
         super().__init__(folder.study, folder, lambda: nullcontext(self), self._tally)
 
     def compute(self, tasks: Iterable[Task | None]) -> Iterator[tuple[Task, list[Outcome]]]:
@@ -139,11 +141,12 @@ class _Rehearsal(Engine):
 
     def submit(self, cell: Cell, runs: list[int]) -> None:
         self._lacking.cells.append((cell, runs))
-        for run in runs:
-            record = blank_record(self.study, cell, run, "")
-            record.status, record.best, record.violation = "ok", float(record.seed), 0.0
-            self._made_up.append(record)
+        self._made_up = chain(list(self._made_up), (self._record(cell, run) for run in runs))
 
     def collect(self, runs_left: int) -> list[Record]:
-        records, self._made_up = self._made_up, []
-        return records
+        return list(islice(self._made_up, _AT_ONCE))
+
+    def _record(self, cell: Cell, run: int) -> Record:
+        record = blank_record(self.study, cell, run, "")
+        record.status, record.best, record.violation = "ok", float(record.seed), 0.0
+        return record

@@ -4,9 +4,12 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from algorithms.calls.call import Call
 from study.commands.app import app
 from study.dry_run import samples
 from study.kinds import kind_of, read_study
+from study.model.plan import Cell
+from study.results.calls import RunCalls
 from study.results.reader import Results
 from tests.study.in_process import InProcessWorkers, engine_for
 
@@ -69,8 +72,8 @@ def own_problem(body, make="Problem.simulation"):
     return lambda: len(log.read_text())
 
 
-def cpu_minutes(output):
-    hours, minutes = re.search(r"or (?:(\d+) h )?(\d+) min.* of CPU time", output).groups(0)
+def minutes_alone(output):
+    hours, minutes = re.search(r"or (?:(\d+) h )?(\d+) min.* on one", output).groups(0)
     return 60 * int(hours) + int(minutes)
 
 
@@ -81,7 +84,7 @@ def test_a_comparison_that_is_new_finished_extended_or_fresh():
     assert "To compute: 0 runs, with 12 already done in results/s.\nThis was" in dry()
     write(COMPARISON.replace("runs: 3", "runs: 5"))
     assert "To compute: 8 runs, with 12 already done" in (extended := dry())
-    assert "It rests on 12 finished runs." in extended
+    assert "It rests on 12 finished runs," in extended
     assert "results/s would be moved aside" in (fresh := dry("--fresh"))
     assert "To compute: 20 runs." in fresh
 
@@ -130,7 +133,7 @@ def test_a_costly_problem_gets_three_calls_at_most(make):
     output = dry("--workers", "500", "--address", "auto")
     assert 1 <= calls() <= 3
     assert "on 500 workers" in output
-    assert 100 <= cpu_minutes(output) < 200  # 100 runs of 200 calls of 0.3 s
+    assert 100 <= minutes_alone(output) < 200  # 100 runs of 200 calls of 0.3 s
 
 
 @pytest.mark.parametrize("make", ["Problem.simulation", "Problem"])
@@ -142,10 +145,10 @@ def test_a_call_of_hours_is_stopped_and_gives_a_lower_bound(make, body, monkeypa
     monkeypatch.setattr(samples, "LONGEST", 0.6)
     calls = own_problem(f"{body}\n    time.sleep(9999)", make)
     write(OWN)
-    output = dry()
+    output = dry("--workers", "2")
     assert calls() == 1
     assert "Estimated time: at least" in output
-    assert 199 <= cpu_minutes(output) < 400
+    assert 199 <= minutes_alone(output) < 400
 
 
 @pytest.mark.parametrize("make", ["Problem.simulation", "Problem"])
@@ -156,6 +159,20 @@ def test_a_failing_problem_is_named_and_the_rest_is_timed(make, body, cause):
     output = dry()
     assert re.search(f"Warning: .*mine.py:problem .* failed, .*{cause}", output)
     assert "Estimated time: at least" in output
+
+
+def test_calls_that_are_journalled_give_the_time_and_are_not_counted_again():
+    calls = own_problem("")
+    write(OWN.replace("de, ao", "de").replace("runs: 50", "runs: 2"))
+    study = read_study("s.yaml").study
+    with engine_for(study, Path("results/s")):
+        journal = RunCalls(Path("results/s"), study, Cell(*study.algorithms, *study.problems), 0)
+        for number in range(150):
+            journal.add(Call((number / 150, 0.0), value=1.0, seconds=0.04))
+        journal.close()
+    output = dry("--workers", "1")
+    assert "about 10 s on 1 worker.\nIt rests on 150 journalled calls," in output  # 250 are left.
+    assert calls() == 0
 
 
 def test_a_slow_first_call_is_not_taken_for_every_call():
