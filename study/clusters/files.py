@@ -4,6 +4,7 @@ Of these only the wheel, and the file that names it, are ever replaced. The rest
 edit. The checkout's own cluster files come from the same templates: see `for_checkout`.
 """
 
+import contextlib
 import json
 import os
 import re
@@ -11,6 +12,8 @@ import shlex
 import sys
 from importlib import metadata
 from pathlib import Path
+
+import yaml
 
 from study.clusters.wheel import own_wheel
 from study.results.files import replacing
@@ -38,26 +41,10 @@ _NO_TOKEN = """\
 def write_cluster(folder: Path, target: str) -> str:
     """Write the files for one of `FILES`' targets, and say what to do with them."""
     file, install = folder / FILES[target], folder / INSTALL
-    shown = shlex.quote(str(file))
-    if target == "slurm":
-        text = _filled(file.name, python=shlex.quote(sys.executable))
-        link = f"install={INSTALL}\n"
-        advice = f"Edit its #SBATCH lines, and then run:\n\n  sbatch {shown} study.yaml"
-    else:
-        # Ray would look for a relative path in the working folder.
-        link = f"  {_ON_HOSTS}: {json.dumps(str(install.resolve()), ensure_ascii=False)}"
-        auth = _TOKEN if _launcher_has_tokens() else _NO_TOKEN
-        places = {"file": file.name, "study": "study.yaml", "installer": _ON_HOSTS}
-        text = _filled(file.name, uploads=link, auth=auth, **places)
-        advice = (
-            f"Fill in what it has in capitals, and then run:\n\n  ray up {shown}\n"
-            f'  ray submit {shown} "$(swarmstudy pack study.yaml)"'
-        )
-        if auth == _NO_TOKEN:
-            advice += "\n\n" + _NO_TOKEN.replace("# ", "")
+    text, first_steps, next_steps = (_batch_script if target == "slurm" else _cluster_file)(file)
     try:
         kept = os.path.lexists(file)
-        if kept and not (file.is_file() and link in file.read_text("utf-8", "replace")):
+        if kept and not _installs_from(file, install):
             raise InputError(
                 f"{file} already exists, and does not install from {install}. Name another folder."
             )
@@ -66,9 +53,8 @@ def write_cluster(folder: Path, target: str) -> str:
     except OSError as error:
         raise InputError(f"{error.filename or file} cannot be written: {error.strerror}.") from None
     if kept:
-        again = "" if target == "slurm" else f" Give it to the hosts with: ray up {shown}"
-        return f"Kept {file} as it is, and renewed {wheel}.{again}"
-    return f"Wrote {file}, and {install}, which holds this swarmstudy. {advice}"
+        return f"Kept {file} as it is, and renewed {wheel}. {next_steps}"
+    return f"Wrote {file}, and {install}, which holds this swarmstudy. {first_steps}"
 
 
 def for_checkout(target: str, file: str) -> str:
@@ -86,6 +72,40 @@ def for_checkout(target: str, file: str) -> str:
         installer="~/swarmstudy/cluster",
         auth=_TOKEN,
     )
+
+
+def _cluster_file(file: Path) -> tuple[str, str, str]:
+    """Its text, what to do with it when it is new, and what when it is kept."""
+    # Ray would look for a relative path in the working folder.
+    install = json.dumps(str(file.with_name(INSTALL).resolve()), ensure_ascii=False)
+    auth, shown = _TOKEN if _launcher_has_tokens() else _NO_TOKEN, shlex.quote(str(file))
+    places = {"file": file.name, "study": "study.yaml", "installer": _ON_HOSTS}
+    text = _filled(file.name, uploads=f"  {_ON_HOSTS}: {install}", auth=auth, **places)
+    steps = (
+        f"Fill in what it has in capitals, and then run:\n\n  ray up {shown}\n"
+        f'  ray submit {shown} "$(swarmstudy pack study.yaml)"'
+    )
+    if auth == _NO_TOKEN:
+        steps += "\n\n" + _NO_TOKEN.replace("# ", "")
+    return text, steps, f"Give it to the hosts with: ray up {shown}"
+
+
+def _batch_script(file: Path) -> tuple[str, str, str]:
+    python, shown = shlex.quote(sys.executable), shlex.quote(str(file))
+    return (
+        _filled(file.name, python=python),
+        f"Edit its #SBATCH lines, and then run:\n\n  sbatch {shown} study.yaml",
+        f"To use this swarmstudy where it is installed, the script must say python={python}",
+    )
+
+
+def _installs_from(file: Path, install: Path) -> bool:
+    with contextlib.suppress(OSError, yaml.YAMLError, LookupError, TypeError):
+        if file.suffix != ".yaml":
+            return INSTALL.encode() in file.read_bytes()
+        uploaded = yaml.safe_load(file.read_bytes())["file_mounts"][_ON_HOSTS]
+        return (file.parent / Path(uploaded).expanduser()).resolve() == install.resolve()
+    return False
 
 
 def _launcher_has_tokens() -> bool:

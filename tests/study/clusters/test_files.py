@@ -70,6 +70,7 @@ def test_again_it_renews_the_wheel_and_keeps_what_the_user_has_edited(monkeypatc
     (old,) = install.glob("*.whl")
     mine = [Path("cluster.yaml"), install / "requirements.txt", install / "install.sh"]
     mine.append(install / "swarmstudy-mine-1.0-py3-none-any.whl")
+    mine[0].write_text(yaml.safe_dump(yaml.safe_load(mine[0].read_text())))
     for file in mine:
         with file.open("a") as text:
             text.write("# mine\n")
