@@ -27,7 +27,7 @@ def cache_folder() -> Path:
 def house_matplotlib() -> None:
     """Without a home to write in, matplotlib would complain and list the fonts in each process."""
     home = os.path.expanduser("~")  # noqa: PTH111  Path's raises without a home.
-    housed = os.path.isdir(home) and os.access(home, os.W_OK)  # noqa: PTH112
+    housed = os.path.isdir(home) and is_writable(Path(home))  # noqa: PTH112
     elsewhere = {"XDG_CONFIG_HOME", "XDG_CACHE_HOME"} <= os.environ.keys()
     if not (housed or elsewhere):
         os.environ.setdefault("MPLCONFIGDIR", str(cache_folder() / "matplotlib"))
