@@ -54,7 +54,7 @@ class Folder:
         if any(problem.simulation for problem in study.all_problems):
             self._views += (EVALUATIONS,)
             self._taken += (EVALUATIONS, CALLS)
-        path = _lasting(path, say)
+        path = lasting(path, say)
         self.path = path.absolute()
         self._lock = _locked(path, self._taken)
         try:
@@ -153,7 +153,7 @@ class Folder:
         return aside
 
 
-def _lasting(path: Path, say: Callable[[str], None]) -> Path:
+def lasting(path: Path, say: Callable[[str], None]) -> Path:
     """Ray deletes a job's working folder, so a path inside it is taken from the home folder."""
     parts = path.resolve().parts if "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ else ()
     if _JOB_FOLDERS not in parts:
