@@ -21,7 +21,7 @@ from rich.console import Console
 from benchmarks.command import study_file
 from benchmarks.figure import Figure
 from benchmarks.simulated_ray import Answers, Costs, SimulatedRay, measured_costs
-from study.execution import pool
+from study.execution import crew, pool
 from study.execution.computer import Computer
 from study.execution.connection import connected
 from study.execution.engine import Engine, Workers
@@ -67,7 +67,7 @@ def figures() -> Iterator[Figure]:
 
     def simulated(workers: int, seconds: float, work: float) -> _Fed:
         ray = SimulatedRay(workers, seconds, answers, costs)
-        return _feed(functools.partial(_simulated_pool, ray), workers, seconds, work)
+        return _feed(functools.partial(simulated_pool, ray), workers, seconds, work)
 
     alike = simulated(_REAL, _SHORT, _REAL_WORK)
     yield Figure("The same, simulated", alike.busy, detail=f"{alike}\n    {_charged(costs)}")
@@ -96,12 +96,15 @@ def _real_pool(request: Request, folder: Path) -> contextlib.AbstractContextMana
 
 
 @contextlib.contextmanager
-def _simulated_pool(ray: SimulatedRay, request: Request, folder: Path) -> Iterator[Workers]:
-    with mock.patch.multiple(pool, ray=ray, actor_class=lambda: ray):
+def simulated_pool(ray: SimulatedRay, request: Request, folder: Path) -> Iterator[Workers]:
+    with (
+        mock.patch.object(pool, "ray", ray),
+        mock.patch.multiple(crew, ray=ray, actor_class=lambda: ray),
+    ):
         yield pool.Pool(request.study, request.code, folder, None, elastic=False, say=print)
 
 
-def _sleeping_study(folder: Path, runs: float, seconds: float) -> Request:
+def sleeping_study(folder: Path, runs: float, seconds: float) -> Request:
     names = [f"p{number}" for number in range(_PROBLEMS)]
     (folder / "sleeping.py").write_text(_SLEEPING.format(names=" = ".join(names), seconds=seconds))
     labels = range(math.ceil(runs / _RUNS / _PROBLEMS))
@@ -112,7 +115,7 @@ def _sleeping_study(folder: Path, runs: float, seconds: float) -> Request:
 
 def _feed(start: Pool, workers: int, seconds: float, work: float) -> _Fed:
     with tempfile.TemporaryDirectory() as scratch:
-        request = _sleeping_study(Path(scratch), workers * work / seconds, seconds)
+        request = sleeping_study(Path(scratch), workers * work / seconds, seconds)
         study, path = request.study, Path(scratch, "out")
         with (
             Folder(path, study, kind_of) as folder,

@@ -18,7 +18,7 @@ from ray.experimental.internal_kv import _internal_kv_get
 
 import study
 from study.commands.parcel import pack
-from study.execution import pool
+from study.execution import crew
 from study.execution.backlog import BATCH_SECONDS
 from study.execution.pool import ray_pool
 from study.execution.shortcuts import without_agents
@@ -156,7 +156,7 @@ def test_no_run_waits_behind_a_long_one(cluster, tmp_path):
 
 @pytest.mark.long
 def test_the_pool_asks_for_capacity_uses_a_new_node_and_outlives_it(cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr(pool, "_SECONDS_WORTH_A_CPU", 1e-6)
+    monkeypatch.setattr(crew, "_SECONDS_WORTH_A_CPU", 1e-6)
     file = write_study(tmp_path, "long")
     expected = undisturbed(file)
     (tmp_path / "gate").touch()
@@ -220,15 +220,15 @@ def requested_cpus():
 
 @pytest.mark.long
 def test_a_worker_with_different_code_is_refused(cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr(pool, "fingerprint", lambda: "another")
+    monkeypatch.setattr(crew, "fingerprint", lambda: "another")
     with pytest.raises(InputError, match=r"refused the workers on .*differs from the driver's"):
         run(write_study(tmp_path), workers=1)
 
 
 @pytest.mark.long
 def test_a_study_goes_on_without_a_refused_worker(cluster, tmp_path, monkeypatch):
-    expected = iter(["another", pool.fingerprint()])
-    monkeypatch.setattr(pool, "fingerprint", lambda: next(expected))
+    expected = iter(["another", crew.fingerprint()])
+    monkeypatch.setattr(crew, "fingerprint", lambda: next(expected))
     (warning,) = run(write_study(tmp_path), workers=1)
     assert warning.startswith("Warning: refused the workers on")
     assert stored(tmp_path / "out") == 20
