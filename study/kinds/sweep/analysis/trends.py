@@ -90,8 +90,9 @@ class Trends:
             effects, information = _by_run(rest, ran, columns * weights[chosen])
             return max(p, seeds_test(effects, df, information))
 
-        own, products = (test((ranks[order] == rank) & (weights > 0)) for rank in (1, 2))
-        return own, products
+        own, products = ((ranks[order] == rank) & (weights > 0) for rank in (1, 2))
+        # Among a race's few survivors, what the curves miss would pass for a product in every run.
+        return test(own), test(products) if ran.all() else None
 
     def _test(self, scores: Floats, contrasts: Floats, spare: float) -> tuple[float, float]:
         """The p-value and the effect's degrees of freedom. Its trials' residuals have `spare`."""
