@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from study.kinds.sweep.analysis.anova import analyse_grid
 from study.kinds.sweep.analysis.effects import effects, size
@@ -15,6 +14,7 @@ from study.kinds.sweep.analysis.f_tests import LEVEL
 from study.kinds.sweep.analysis.importance import analyse_tuning
 from study.kinds.sweep.analysis.indices import Analysis, Sample
 from study.kinds.sweep.analysis.morris import analyse_morris
+from study.kinds.sweep.analysis.raced import levelled
 from study.kinds.sweep.analysis.sobol import analyse_sobol
 from study.kinds.sweep.trials.designs import unit_design
 from study.kinds.sweep.trials.runs import TrialRuns
@@ -62,7 +62,7 @@ def sensitivity(outcomes: TrialRuns, trials: list[int]) -> Sensitivity | None:
     def analysed(scores: Floats) -> tuple[Sample, Analysis]:
         rows = np.flatnonzero(~np.isnan(scores).all(axis=(1, 2)))
         values = [outcomes.values[trial] for trial in used[rows].tolist()]
-        filled = _levelled(scores[rows]) if sweep.tunes else scores[rows]
+        filled = levelled(scores[rows]) if sweep.tunes else scores[rows]
         sample = Sample(space, used[rows], values, filled, ~np.isnan(scores[rows]))
         if points is not None:
             return sample, analyse_morris(sample, points)
@@ -86,24 +86,6 @@ def _as_tried(space: Sequence[Axis], trials: Sequence[Values]) -> tuple[Axis, ..
             ends = {} if axis.choices else {"low": min(given), "high": max(given)}
             axes.append(axis.model_copy(update=ends if len(given) > 1 else {"choices": (*given,)}))
     return tuple(axes)
-
-
-def _levelled(scores: Floats) -> Floats:
-    """Scores that do not depend on which runs a trial has, with its mean for those that it lacks.
-
-    In a race only good trials have the late runs, and rank there among their like. So each run's
-    own level is taken away, from a fit of trial plus run.
-    """
-    table = scores.reshape(-1, scores.shape[1] * scores.shape[2])
-    trials, runs = np.nonzero(~np.isnan(table))
-    if not len(trials):
-        return scores
-    rows, columns = np.tile(np.arange(len(runs)), 2), np.r_[trials, len(table) + runs]
-    design = sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(runs), sum(table.shape)))
-    fit = sparse.linalg.lsqr(design, table[trials, runs] - 0.5, atol=1e-12, btol=1e-12)[0]
-    table = table - fit[len(table) :] - fit[: len(table)].mean()
-    means = np.nanmean(table, axis=1, keepdims=True)
-    return np.where(np.isnan(table), means, table).reshape(scores.shape)
 
 
 def _rows(analyses: Mapping[Any, tuple[Sample, Analysis]]) -> list[tuple]:

@@ -14,6 +14,7 @@ from study.kinds.sweep.analysis.f_tests import (
     seeds_test,
     with_shared_noise,
 )
+from study.kinds.sweep.analysis.raced import runs_test
 from study.kinds.sweep.analysis.terms import Factor, Mask, independent, regression_terms
 from study.kinds.sweep.trials.space import Floats
 
@@ -68,9 +69,9 @@ class Trends:
         order = np.argsort(ranks, kind="stable")
         if len(order) > self._basis.shape[1]:
             order = order[independent(self._coordinates[:, order])]
-        rotation, triangle = np.linalg.qr(self._coordinates[:, order])
+        rotation = np.linalg.qr(self._coordinates[:, order])[0]
         by_problem = by_problem - by_problem[0]  # so that ties give exact zeros
-        weights, means = self._weights[order], by_problem.mean(axis=(1, 2))
+        ranks, weights = ranks[order], self._weights[order]
         spare = float((1 - self.leverages[self._active[axis]]).sum())
 
         def test(chosen: Mask) -> float | None:
@@ -78,21 +79,16 @@ class Trends:
                 return None
             contrasts = self._basis @ (rotation * weights)[:, chosen]
             p, df = self._test(by_problem.mean(axis=1), contrasts, spare)
-            if ran.all():
-                effects = np.moveaxis(by_problem, 0, -1) @ contrasts
-                return max(p, seeds_test(effects, df)) if recurs else p
-            # After a race most trials have the same few seeds, whose luck any parameter may share.
-            # The few trials that share a late run cannot fit the other terms by themselves.
-            columns = self._columns[:, order[chosen]]
-            slopes = np.linalg.solve(triangle, rotation.T @ (self._basis.T @ means))[chosen]
-            others = means - self.residuals(means) - columns @ slopes
-            rest = by_problem - others[:, None, None]
-            effects, information = _by_run(rest, ran, columns * weights[chosen])
-            return max(p, seeds_test(effects, df, information))
+            if not ran.all():
+                columns = self._columns[:, order]
+                return max(p, runs_test(by_problem, ran, columns, ranks == 0, weights * chosen))
+            return (
+                max(p, seeds_test(np.moveaxis(by_problem, 0, -1) @ contrasts, df)) if recurs else p
+            )
 
-        own, products = ((ranks[order] == rank) & (weights > 0) for rank in (1, 2))
+        own, products = ((ranks == rank) & (weights > 0) for rank in (1, 2))
         # Among a race's few survivors, what the curves miss would pass for a product in every run.
-        return test(own), test(products) if ran.all() else None
+        return test(own), test(products) if ran.all() and own.any() else None
 
     def _test(self, scores: Floats, contrasts: Floats, spare: float) -> tuple[float, float]:
         """The p-value and the effect's degrees of freedom. Its trials' residuals have `spare`."""
@@ -130,17 +126,3 @@ class Trends:
             root = (vectors / np.sqrt(np.maximum(values, 1e-6))[:, None]) @ vectors.mT
             enlargements.append((rows, root))
         return enlargements
-
-
-def _by_run(scores: Floats, ran: Mask, columns: Floats) -> tuple[Floats, Floats]:
-    """What the trials that have each run say of some terms, and how much they know of them.
-
-    The results are [problem, run, term] and [problem, run].
-    """
-    weights = np.moveaxis(ran, 0, -1) * 1.0
-    scores = np.moveaxis(scores, 0, -1) * weights
-    counts, sums = np.maximum(weights.sum(axis=-1, keepdims=True), 1), weights @ columns
-    information = (weights @ columns**2 - sums**2 / counts).sum(axis=-1)
-    information[information < 1e-6] = 0.0
-    products = scores @ columns - scores.sum(axis=-1, keepdims=True) * sums / counts
-    return products / np.where(information, information, np.inf)[..., None], information

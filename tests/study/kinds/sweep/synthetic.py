@@ -11,6 +11,7 @@ from study.execution.engine import Outcome
 from study.kinds.sweep.analysis.sensitivity import MATTERS, sensitivity
 from study.kinds.sweep.driver import run_sweep
 from study.kinds.sweep.trials.designs import design
+from study.kinds.sweep.trials.refusals import Refused
 from study.kinds.sweep.trials.runs import TrialRuns
 from study.model import AlgorithmEntry, Axis, ProblemEntry, Study, Sweep
 from study.model.plan import run_seed
@@ -97,7 +98,7 @@ def swept(study, path, response=chaotic, workers=None):
     return Results(path)
 
 
-def analysed(study, response=chaotic):
+def analysed(study, response=chaotic, refuses=lambda values: False):
     """The rows of a design's sensitivity.csv, with no engine and no folder."""
     outcomes = TrialRuns(study)
     seeds = {
@@ -105,6 +106,9 @@ def analysed(study, response=chaotic):
     }
     trials = enumerate(design(study.sweep, study.seed))
     for (trial, values), problem in itertools.product(trials, study.problems):
+        if refuses(values):
+            outcomes.refused[trial] = Refused(trial, values, "not together")
+            continue
         outcomes.values[trial] = values
         bests = [response(values, seed, problem.id) for seed in seeds[problem]]
         outcomes.add(trial, problem.key, [Outcome(r, True, b, 0.0) for r, b in enumerate(bests)])
