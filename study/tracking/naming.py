@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from study.model import AlgorithmEntry, ProblemEntry, Study, Value
+from study.model.axis import ALGORITHM
+from study.model.trial import entry_of
 from study.results.files import file_name
 from study.tracking.entry import digest, storable
 from study.tracking.index import Group, Row
@@ -85,8 +87,8 @@ class Naming:
         return f"best{self.suffix(group, problem).replace('/', '-')}.json"
 
     def _algorithm(self, group: Group) -> AlgorithmEntry:
-        # The runs that confirm a tuning have labels of their own.
-        return self._algorithms.get(group.label, self._study.algorithms[0]).varied(group.swept)
+        # The runs that confirm a tuning have labels of their own, and values that name theirs.
+        return entry_of(self._study, {ALGORITHM: group.label} | group.swept)
 
     def _settings(self, group: Group) -> dict[str, Value]:
         entry = self._algorithm(group)
