@@ -32,8 +32,6 @@ def as_notes(say: Callable[[str], None]) -> Iterator[None]:
         else:
             usual(message, category, *rest, **more)
 
-    warnings.showwarning = show
-    try:
+    with warnings.catch_warnings(action="default", category=InputWarning):
+        warnings.showwarning = show
         yield
-    finally:
-        warnings.showwarning = usual

@@ -10,6 +10,8 @@ from algorithms import Parameter, algorithm
 from swarmstudy.errors import InputError
 
 def ordered(values):
+    if values["near"] < 0:
+        raise KeyError(values["near"])
     if values["near"] > values["far"]:
         raise InputError("near must not exceed far.")
 
@@ -21,7 +23,7 @@ def mine(run, params): ...
 def test_axes_take_their_declared_names_and_kinds(read):
     sweep = read(
         "algorithms: aoblmoa\nsweep:\n  method: TPE\n  trials: 1e2\n  batch: 4\n  prune: no\n"
-        "  confirm_runs: 10\n  space:\n    α: {low: 1e-2, high: 1, log: true}\n    A1: [1, 1.5]\n"
+        "  confirm_runs: 10\n  space:\n    α: {low: 1e-2, high: 1, log: true}\n    A1: {choices: [1, 1.5]}\n"
         "    Population: {low: 10, high: 5e1}\n    constraints: [Death, penalty]\n"
         "    opposition: [on, off]"
     ).sweep
@@ -57,9 +59,9 @@ def test_no_space_takes_the_suggested_ranges_of_what_is_not_fixed(read):
 def test_the_space_overrides_params_which_remain_the_defaults(read):
     study = read(
         "algorithms: {name: de, params: {f: 1}}\n"
-        "sweep: {method: tpe, trials: 20, space: {F: [0.1, 0.2]}}"
+        "sweep: {method: tpe, trials: 20, space: {F: [0.1, 0.2, 0.3]}}"
     )
-    assert study.sweep.space == (Axis(name="f", choices=(0.1, 0.2)),)
+    assert study.sweep.space == (Axis(name="f", choices=(0.1, 0.2, 0.3)),)
     assert defaults(study) == {"f": 1}
 
 
@@ -78,7 +80,6 @@ def test_the_space_overrides_params_which_remain_the_defaults(read):
         ("cr: [0.5]", "only one value"),
         ("cr: 0.5", "only one value"),
         ("cr: []", "empty"),
-        ("population: {low: 2, high: 9}", "at least 4"),
         ("population: {low: 4.5, high: 9}", "whole number"),
         ("population: [10, 1e7]", "too much memory"),
         ("constraints: {low: 0, high: 1}", "[feasibility, penalty, death]"),
@@ -103,6 +104,7 @@ def test_bad_axes(refusal, axis, words):
         ("sweep:\n  method: sobol\n  trials: 1e9", 3, "limit is 10,000,000"),
         ("sweep:\n  method: grid\n  trials: 3", 3, "takes no trials"),
         ("sweep:\n  method: grid\n  batch: 3", 3, "only for tune"),
+        ("sweep:\n  method: grid\n  space: {population: [2, 3]}", 3, "refuses the whole space"),
         ("sweep:\n  method: grid\n  space: {}", 3, "space is empty"),
         ("sweep: {method: grid, space: {population: {low: 5, high: 6, levels: 3}}}", 1, "only 2"),
         ("sweep: {method: grid}\nalgorithms:\n- de\n- ao", 4, "takes one algorithm"),
@@ -118,7 +120,8 @@ def test_bad_sweeps(refusal, text, line, words):
 @pytest.mark.parametrize(
     ("space", "words"),
     [
-        ("near: {low: 1, high: 4}, far: [3, 9]", "reaches near=4, far=3, which is not valid"),
+        ("near: {low: 5, high: 8}, far: [3, 4]", "At near 8 and far 4: near must not exceed far."),
+        ("near: [-1, -2]", "the check of mine raised KeyError(-1)"),
         ("host: [1, 2]", "runs.csv has a column"),
     ],
 )

@@ -1,154 +1,204 @@
-"""The `space` of a sweep, in which every point is valid."""
+"""The `space` of a sweep: which parameters of which algorithms it varies."""
 
-import itertools
-import math
 import random
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from algorithms import Parameter
-from study.kinds.sweep.trials.sizes import GRID_LEVELS
-from study.model import Axis, Value
+from study.kinds.sweep.section.conditions import Swept, owners, with_conditions
+from study.kinds.sweep.section.values import axis_fields, read_axis
+from study.kinds.sweep.trials.refusals import refusal
+from study.kinds.sweep.trials.sizes import combination_count, combinations
+from study.kinds.sweep.trials.space import Values, grid_levels, shown, value_at
+from study.model import Axis
+from study.model.axis import ALGORITHM, active, parameter_of
 from study.model.record import COLUMNS
-from study.studyfile import limits
-from study.studyfile.algorithm_section import SETTINGS, Chosen, check_memory
+from study.model.sweep import TUNING
+from study.studyfile.algorithm_section import (
+    SETTINGS,
+    Chosen,
+    check_memory,
+    sweepable,
+    sweepable_names,
+)
 from study.studyfile.node import Node
+from study.terminal.wording import listed
 from swarmstudy.errors import InputError, suggest
 
-_LOG = Parameter("log", False)
-_LEVELS = Parameter("levels", GRID_LEVELS, low=2, high=limits.VALUES)
-_MOST_CORNERS = 4096
+_PROBES = 10_000  # settings that an algorithm must refuse, before the space is
+
+
+class _Item(NamedTuple):
+    """What one item of the space asks for, of each algorithm that it concerns."""
+
+    node: Node
+    parameters: list[tuple[Chosen, Parameter]]
+    when: Node | None = None
+    shared: bool = False  # a setting, which is one axis for all the algorithms
 
 
 def read_space(
     sweep: Node, fields: Mapping[str, Node], method: str, algorithms: Sequence[Chosen], dim: int
 ) -> tuple[Axis, ...]:
-    if len(algorithms) > 1:
+    if len(algorithms) > 1 and method not in TUNING:
         algorithms[1].node.refuse(
-            f"a sweep takes one algorithm, but the study has {len(algorithms)}. "
-            "Give each a study file of its own."
+            f"a {method} sweep takes one algorithm, but the study has {len(algorithms)}. Give each "
+            "a study file of its own, or choose among them with method: tune."
         )
-    chosen, grid, place = algorithms[0], method == "grid", fields.get("space", sweep)
-    if "space" in fields:
-        space = _given(place, chosen, grid, dim)
-    else:
-        space = _suggested(place, chosen, grid)
-    _check_corners(space, chosen, place)
-    return tuple(space)
+    place = fields.get("space", sweep)
+    items = _given(place, algorithms) if "space" in fields else _suggested(place, algorithms)
+    spaces = _by_algorithm(items, algorithms, method, dim)
+    for item in items:
+        asked = [s for space in spaces.values() for s in space if s.node is item.node]
+        if all(swept.unmet for swept in asked):
+            (item.when or item.node).refuse(asked[0].unmet)
+
+    axes: dict[str, Axis] = {}
+    if len(algorithms) > 1:
+        axes[ALGORITHM] = Axis(name=ALGORITHM, choices=tuple(spaces))
+    shared = {item.parameters[0][1].name for item in items if item.shared}
+    for chosen in algorithms:
+        own = [swept.axis for swept in spaces[chosen.entry.label] if not swept.unmet]
+        _check_accepted(own, chosen, method == "grid", place)
+        for axis in own:
+            owner = {ALGORITHM: (chosen.entry.label,)}
+            when = owner | axis.when if ALGORITHM in axes and axis.name not in shared else axis.when
+            axes[axis.name] = axis.model_copy(update={"when": when})
+    return tuple(axes.values())
+
+
+def _given(space: Node, algorithms: Sequence[Chosen]) -> list[_Item]:
+    if space.value in ("", [], {}):
+        space.refuse("space is empty. Name a parameter, or remove it to take the suggested ranges.")
+    entries: list[tuple[str, Node]] = []
+    for node in space.items("space"):
+        if node.is_mapping:
+            entries += node.value.items()
+        else:
+            entries.append((node.text("a name in space"), Node({}, node.where)))
+    return [_item(key, node, algorithms) for key, node in entries]
+
+
+def _item(key: str, node: Node, algorithms: Sequence[Chosen]) -> _Item:
+    label, _, name = key.strip().rpartition(".")
+    labels = [chosen.entry.label for chosen in algorithms]
+    if key.strip().casefold() == ALGORITHM:
+        node.refuse("tuning chooses among the study's algorithms by itself. Remove this item.")
+    if label and label.casefold() not in map(str.casefold, labels):
+        node.refuse(f'"{key}" names no algorithm of the study. {suggest(label, labels)}')
+    when = axis_fields(node, name).get("when")
+    among = [
+        chosen
+        for chosen in algorithms
+        if chosen.entry.label in owners(when, labels)
+        and label.casefold() in ("", chosen.entry.label.casefold())
+    ]
+    if not among:
+        node.refuse(f"{key} would never be swept: its condition names another algorithm.")
+    parameters = [
+        (chosen, found) for chosen in among if (found := sweepable(chosen.declared, name))
+    ]
+    if not parameters:
+        whose = " or ".join(dict.fromkeys(chosen.declared.name for chosen in among))
+        known = dict.fromkeys(name for chosen in among for name in sweepable_names(chosen.declared))
+        node.refuse(f'unknown parameter "{name}" for {whose}. {suggest(name, known)}')
+    return _Item(node, parameters, when, parameters[0][1].name in SETTINGS and not (label or when))
+
+
+def _suggested(sweep: Node, algorithms: Sequence[Chosen]) -> list[_Item]:
+    items = [
+        _Item(Node({}, sweep.where), [(chosen, parameter)])
+        for chosen in algorithms
+        for parameter in chosen.declared.parameters
+        if parameter.sweep and parameter.name not in chosen.fixed
+    ]
+    if not items:
+        names = [chosen.entry.label for chosen in algorithms]
+        sweep.refuse(
+            f"{listed(names)} {'have' if names[1:] else 'has'} no suggested range left to sweep. "
+            "Add a space, as in space: {population: [20, 50]}."
+        )
+    return items
+
+
+def _by_algorithm(
+    items: Sequence[_Item], algorithms: Sequence[Chosen], method: str, dim: int
+) -> dict[str, list[Swept]]:
+    spaces: dict[str, dict[str, Swept]] = {chosen.entry.label: {} for chosen in algorithms}
+    for item in items:
+        for chosen, parameter in item.parameters:
+            name, label = parameter.name, chosen.entry.label
+            if name in spaces[label]:
+                item.node.refuse(f'"{name}" is swept twice. Remove one.')
+            if name in (*COLUMNS, "trial"):
+                item.node.refuse(
+                    f'"{name}" cannot be swept: runs.csv has a column of that name. Rename it.'
+                )
+            axis = _axis(item, chosen, parameter, method)
+            if name == "population":
+                check_memory(int(max(_ends(axis))), dim, item.node)
+            # Two algorithms' parameters of one name have their own meanings and best values.
+            if (
+                not item.shared
+                and sum(name in sweepable_names(one.declared) for one in algorithms) > 1
+            ):
+                axis = axis.model_copy(update={"name": f"{label}.{name}"})
+            spaces[label][name] = Swept(axis, item.node, item.when)
+        _note_meanings(item)
+    return {c.entry.label: with_conditions(spaces[c.entry.label], c) for c in algorithms}
+
+
+def _axis(item: _Item, chosen: Chosen, parameter: Parameter, method: str) -> Axis:
+    try:
+        return read_axis(item.node, parameter, method)
+    except InputError as error:
+        if len({id(declared) for _, declared in item.parameters}) == 1:
+            raise
+        raise InputError(f"{error} That is for {chosen.entry.label}. {_apart(item)}") from None
+
+
+def _note_meanings(item: _Item) -> None:
+    name = item.parameters[0][1].name
+    written = axis_fields(item.node, name).keys() & {"low", "choices"}
+    numbers = [parameter for _, parameter in item.parameters if parameter.numeric]
+    if written and len({(parameter.meaning, parameter.low) for parameter in numbers}) > 1:
+        labels = listed([chosen.entry.label for chosen, _ in item.parameters])
+        item.node.warn(f"{name} means different things in {labels}. {_apart(item)}")
+
+
+def _apart(item: _Item) -> str:
+    names = [f"{chosen.entry.label}.{parameter.name}" for chosen, parameter in item.parameters]
+    return f"To give each its own values, write {listed(names)}."
 
 
 def _ends(axis: Axis) -> tuple[Any, ...]:
     """An axis's choices, or the two ends of its range."""
-    kind: Any = int if axis.integer else float
-    return axis.choices or (kind(axis.low), kind(axis.high))
+    return axis.choices or (axis.low, axis.high)
 
 
-def _given(space: Node, chosen: Chosen, grid: bool, dim: int) -> list[Axis]:
-    axes: dict[str, Axis] = {}
-    for key, node in space.mapping("space", "space: {cr: {low: 0, high: 1}}").items():
-        parameter = _parameter(key, node, chosen)
-        name = parameter.name
-        if name in axes:
-            node.refuse(f'"{name}" is swept twice. Remove one.')
-        _check_column(name, node)
-        axes[name] = _range(node, parameter, grid) if node.is_mapping else _choices(node, parameter)
-        if name == "population":
-            with node.blamed():
-                chosen.declared.check_population(min(_ends(axes[name])))
-            check_memory(max(_ends(axes[name])), dim, node)
-    if not axes:
-        space.refuse("space is empty. Name a parameter, or remove it to take the suggested ranges.")
-    return list(axes.values())
+def _check_accepted(space: Sequence[Axis], chosen: Chosen, grid: bool, node: Node) -> None:
+    """A sweep skips what its algorithm refuses, so something must be left."""
+    cause: str | None = None
+    for values in _probes(space, grid):
+        entry = chosen.entry.varied({parameter_of(name): value for name, value in values.items()})
+        with node.blamed():
+            if not (cause := refusal(chosen.declared, entry)):
+                return
+    setting = listed([f"{name} {shown(value)}" for name, value in values.items()], most=20)
+    node.refuse(
+        f"{chosen.entry.label} refuses the whole space, or next to all of it. At {setting}: "
+        f"{str(cause).removesuffix('.')}. Change the space."
+    )
 
 
-def _suggested(sweep: Node, chosen: Chosen, grid: bool) -> list[Axis]:
-    axes = []
-    for parameter in chosen.declared.parameters:
-        if parameter.sweep and parameter.name not in chosen.fixed:
-            _check_column(parameter.name, sweep)
-            values = [Node(value, sweep.where) for value in parameter.sweep]
-            if parameter.numeric:
-                log = Node(parameter.log, sweep.where)
-                written = Node({"low": values[0], "high": values[1], "log": log}, sweep.where)
-                axes.append(_range(written, parameter, grid))
-            else:
-                axes.append(_choices(Node(values, sweep.where), parameter))
-    if not axes:
-        sweep.refuse(
-            f"{chosen.declared.name} has no suggested range left to sweep. "
-            "Add a space, as in space: {population: [20, 50]}."
-        )
-    return axes
-
-
-def _parameter(key: str, node: Node, chosen: Chosen) -> Parameter:
-    if setting := SETTINGS.get(key.strip().casefold()):
-        return setting
-    try:
-        return chosen.declared.parameter(key)
-    except InputError:
-        known = [*(parameter.name for parameter in chosen.declared.parameters), *SETTINGS]
-        node.refuse(f'unknown parameter "{key}" for {chosen.declared.name}. {suggest(key, known)}')
-
-
-def _check_column(name: str, node: Node) -> None:
-    if name in (*COLUMNS, "trial"):
-        node.refuse(f'"{name}" cannot be swept: runs.csv has a column of that name. Rename it.')
-
-
-def _choices(node: Node, parameter: Parameter) -> Axis:
-    name = parameter.name
-    values: dict[Value, None] = {}
-    for item in node.items(name):
-        if (value := item.read(parameter)) in values:
-            item.refuse(f"{name} has the choice {item.value} twice. Remove one.")
-        values[value] = None
-    if len(values) == 1:
-        node.refuse(f"{name} has only one value. Give two or more to sweep, or fix it in params.")
-    return Axis(name=name, choices=tuple(values), integer=parameter.kind is int)
-
-
-def _range(node: Node, parameter: Parameter, grid: bool) -> Axis:
-    name, example = parameter.name, "{low: 0.1, high: 0.9}"
-    if not parameter.numeric:
-        choices = ", ".join(parameter.choices or ("true", "false"))
-        node.refuse(f"{name} is no number, so it takes a list, as in [{choices}].")
-    fields = node.fields(f"the range of {name}", ("low", "high", "log", "levels"), example)
-    if not {"low", "high"} <= fields.keys():
-        node.refuse(f"the range of {name} needs both ends, as in {example}.")
-    low, high = (fields[end].read(parameter) for end in ("low", "high"))
-    if low > high:
-        node.refuse(f"the range of {name} is reversed. Write {{low: {high}, high: {low}}}.")
-    if low == high:
-        node.refuse(f"the range of {name} is only one point. Widen it, or fix {name} in params.")
-    log = "log" in fields and fields["log"].read(_LOG)
-    if log and low <= 0:
-        fields["log"].refuse(f"log needs a low above 0, but {name} starts at {low}.")
-
-    integer = parameter.kind is int
-    most = high - low + 1 if integer else math.inf
-    levels = int(min(GRID_LEVELS, most)) if grid else None
-    if given := fields.get("levels"):
-        if not grid:
-            given.refuse("levels is only for a grid. Remove it, or list the values.")
-        if (levels := given.read(_LEVELS)) > most:
-            given.refuse(f"{name} has only {most} whole values in its range. Use levels: {most}.")
-    return Axis(name=name, low=low, high=high, log=log, integer=integer, levels=levels)
-
-
-def _check_corners(space: Sequence[Axis], chosen: Chosen, node: Node) -> None:
-    """Values that are valid one by one may not be together, which shows at the extremes."""
-    if not chosen.declared.check:
+def _probes(space: Sequence[Axis], grid: bool) -> Iterator[Values]:
+    if grid and combination_count(space) <= _PROBES:
+        yield from combinations(space, grid_levels)
         return
-    own = {axis.name: _ends(axis) for axis in space if axis.name not in SETTINGS}
-    corners: Iterable[Sequence[Value]] = itertools.product(*own.values())
-    if math.prod(map(len, own.values())) > _MOST_CORNERS:
-        pick = random.Random(0).choice
-        corners = ([pick(values) for values in own.values()] for _ in range(_MOST_CORNERS))
-    for corner in corners:
-        values = dict(zip(own, corner, strict=True))
-        try:
-            chosen.declared.check(chosen.entry.params | values)
-        except InputError as error:
-            point = ", ".join(f"{name}={value}" for name, value in values.items())
-            node.refuse(f"the space reaches {point}, which is not valid: {error} Narrow it.")
+    draw, levels = random.Random(0), {axis.name: grid_levels(axis) for axis in space}
+    for _ in range(_PROBES):
+        drawn = {
+            axis.name: draw.choice(levels[axis.name]) if grid else value_at(axis, draw.random())
+            for axis in space
+        }
+        yield active(space, drawn)
