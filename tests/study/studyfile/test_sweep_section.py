@@ -23,7 +23,8 @@ def mine(run, params): ...
 def test_axes_take_their_declared_names_and_kinds(read):
     sweep = read(
         "algorithms: aoblmoa\nsweep:\n  method: TPE\n  trials: 1e2\n  batch: 4\n  prune: no\n"
-        "  confirm_runs: 10\n  space:\n    α: {low: 1e-2, high: 1, log: true}\n    A1: {choices: [1, 1.5]}\n"
+        "  confirm_runs: 10\n  space:\n    α: {low: 1e-2, high: 1, log: true}\n"
+        "    A1: {choices: [1, 1.5]}\n"
         "    Population: {low: 10, high: 5e1}\n    constraints: [Death, penalty]\n"
         "    opposition: [on, off]"
     ).sweep
