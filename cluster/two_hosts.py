@@ -62,6 +62,7 @@ def main() -> None:
         set_pace(PACE)
         shell(submit(pack, name))
         fetch_and_compare(name)
+    check((WORK / "head/optuna.db").is_file(), "tuning's storage is in the head's home folder")
     try_jobs()
     with (STUDIES / "my_code.py").open("a") as code:
         code.write("CENTRE += 1\n")

@@ -31,6 +31,8 @@ sweep:
   method: tune
   trials: 12
   confirm_runs: 4
+  sampler: samplers/mine.py:sampler
+  storage: optuna.db
   holdout: [my_code.py:ridge]
   space: {f: {low: 0.2, high: 1}, cr: {low: 0, high: 1}}
 """,
@@ -74,13 +76,20 @@ CENTRE = np.loadtxt("centre.txt")
 bowl = Problem(objective, [(-5, 5)] * 4)
 ridge = Problem(lambda x: float(np.abs(x - CENTRE).max()), [(-5, 5)] * 4)
 """,
+    "samplers/mine.py": """\
+import optuna
+
+
+def sampler(seed):
+    return optuna.samplers.TPESampler(seed=seed, n_startup_trials=4)
+""",
     "centre.txt": "1 2 3 4",
     "study.py": "raise RuntimeError('not the package')",
 }
 
 
 def write_studies() -> None:
-    STUDIES.mkdir()
+    (STUDIES / "samplers").mkdir(parents=True)
     for name, text in _FILES.items():
         (STUDIES / name).write_text(text)
     (STUDIES / "solver").chmod(0o755)

@@ -11,6 +11,7 @@ from study.dry_run.rehearsal import Lacking, rehearse
 from study.dry_run.timing import Times, Timing
 from study.execution.progress import duration
 from study.results.files import file_name
+from study.results.folder import lasting
 from study.runner import Options
 from study.studyfile.request import Request
 from study.terminal.lines import say
@@ -25,7 +26,7 @@ _EXTRA = "start-up, compiling and the report"
 def print_outlook(request: Request, options: Options, console: Console) -> None:
     """Refuses what the real run would refuse, and starts neither Ray nor MLflow."""
     tell = functools.partial(say, console)
-    path = options.out or Path("results", file_name(request.study.name))
+    path = lasting(options.out or Path("results", file_name(request.study.name)), tell)
     with sigterm_interrupts():
         lacking = rehearse(request, path, options.fresh, tell)
         count = counted(lacking.count + lacking.possible, "run")

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 
@@ -47,8 +47,7 @@ class Lacking:
     @property
     def bounded(self) -> bool:
         """Whether `count` and `possible` together are only the most that it can need."""
-        sweep = self.study.sweep
-        return bool(self.possible or (self.cells and sweep and sweep.tunes))
+        return bool(self.possible or (self.cells and _tunes(self.study)))
 
 
 def rehearse(request: Request, path: Path, fresh: bool, say: Callable[[str], None]) -> Lacking:
@@ -68,8 +67,21 @@ def rehearse(request: Request, path: Path, fresh: bool, say: Callable[[str], Non
             say(f"{study.name}: {kind.describe(study)}")
             lacking = Lacking(study, path if resumes and not fresh else None)
             with _Rehearsal(folder, lacking) as engine:
-                kind.compute(study, engine)
+                kind.compute(study, engine, _harmless(request))
     return lacking
+
+
+def _harmless(request: Request) -> Request:
+    """With no storage to write to, and the quickest sampler. Stored trials keep their values."""
+    if not _tunes(request.study):
+        return replace(request, private={})
+    from optuna.samplers import RandomSampler
+
+    return replace(request, private={"sampler": RandomSampler})
+
+
+def _tunes(study: Study) -> bool:
+    return bool(study.sweep and study.sweep.tunes)
 
 
 @contextmanager
@@ -118,7 +130,7 @@ class _Tally(Progress):
             self.lacking.done += runs
 
     def dropped(self, runs: int) -> None:
-        if self.lacking.cells and self.lacking.study.sweep:
+        if self.guessing or (self.lacking.cells and _tunes(self.lacking.study)):
             self.lacking.possible += runs
 
     def computed(self, runs: object) -> None:
@@ -136,8 +148,8 @@ class _Rehearsal(Engine):
         super().__init__(folder.study, folder, lambda: nullcontext(self), self._tally)
 
     def compute(self, tasks: Iterable[Task | None]) -> Iterator[tuple[Task, list[Outcome]]]:
+        yield from super().compute(tasks)
         self._tally.guessing = bool(self._lacking.cells)
-        return super().compute(tasks)
 
     def submit(self, cell: Cell, runs: list[int]) -> None:
         self._lacking.cells.append((cell, runs))

@@ -112,6 +112,22 @@ def test_a_design_is_counted_exactly():
     assert "To compute: 6 runs, with 18 already done" in dry()
 
 
+def test_refused_settings_are_not_counted():
+    Path("mine.py").write_text(
+        "import dataclasses\nfrom algorithms import get_algorithm\n"
+        "def check(params):\n    assert params['f'] < 0.7\n"
+        "picky = dataclasses.replace(get_algorithm('de'), check=check)"
+    )
+    write(SWEEP.replace("[de]", "[mine.py:picky]") + "  method: grid")
+    assert "To compute: 12 runs." in dry()
+
+
+def test_the_users_sampler_and_storage_are_left_alone():
+    Path("mine.py").write_text("def sampler():\n    raise RuntimeError")
+    write(TUNING + "  sampler: mine.py:sampler\n  storage: optuna.db\n")
+    assert "To compute: at most" in dry()
+
+
 def test_tuning_gets_an_upper_bound_which_leaves_out_what_was_pruned():
     def bound():
         return int(re.search(r"To compute: at most (\d+) runs", dry())[1])
