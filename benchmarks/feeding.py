@@ -35,7 +35,7 @@ from study.tracking import Recorder, tracking_store
 
 _MANY, _REAL = 1000, 24
 _SHORT, _LONG = 0.05, 1.0  # seconds a run
-_WORK, _REAL_WORK = 60, 25  # seconds a worker
+_WORK, _REAL_WORK = 60, 30  # seconds a worker
 _RUNS, _PROBLEMS = 51, 20
 
 # Its value says which worker had the run.
