@@ -60,7 +60,8 @@ def rehearse(request: Request, path: Path, fresh: bool, say: Callable[[str], Non
         def tell(text: str) -> None:
             say(text.replace(str(mirror), str(path)))
 
-        with _Mirror(mirror, request.study, kind_of, tell, stated=request.stated) as folder:
+        folder = _Mirror(mirror, request.study, kind_of, tell, stated=request.stated)
+        with folder:
             add_imported(request.imported, folder, tell)
             folder.keeps = False
             study, kind = folder.study, kind_of(folder.study)
