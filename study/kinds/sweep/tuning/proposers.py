@@ -22,11 +22,12 @@ from study.model import Study
 from study.model.plan import run_seed
 from swarmstudy.errors import InputError
 
+_RANKED_BITS = 3  # The ranks are renewed before the trials have grown by a quarter.
 _REFUSED = 2.0  # worse than any score. Samplers learn nothing from a trial that has failed.
 
 
 class Proposer:
-    """TPE. Each batch has a study of its own, since every new run changes the ranks."""
+    """TPE. New runs change the ranks, so from time to time it gets a new study."""
 
     stopped = False  # whether the sampler has ended the search
 
@@ -35,6 +36,9 @@ class Proposer:
         self._sweep = sweep_of(self._study)
         self._space = {axis.name: distribution(axis) for axis in self._sweep.space}
         self._batch: dict[tuple[int, int], Values] = {}  # by what is known, and trial
+        self._optuna = optuna.create_study()
+        self._count = 0  # of the trials that it has been told
+        self._ranked = 0  # among how many they are ranked
 
     def tell(self, count: int) -> None:
         """The first `count` trials have ended."""
@@ -43,29 +47,43 @@ class Proposer:
         """`stored` values stand: a retried run that now succeeds would change later proposals."""
         known, size = self._race.known_to(trial), self._sweep.batch
         if stored is None and (known, trial) not in self._batch:
-            first = trial // size * size
-            told = self._told(known, first)
-            numbers = range(first, first + size)
-            self._batch = {(known, n): suggest(told.ask(), self._study) for n in numbers}
+            trials = range(first := trial // size * size, first + size)
+            proposed = enumerate(self._proposed(known, trials), first)
+            self._batch = {(known, number): values for number, values in proposed}
         return stored or self._batch[known, trial]
 
     def may_be_spent(self, values: Values) -> bool:
         """Whether these values may only be a stopgap, from a sampler that has tried all its own."""
         return False
 
-    def _told(self, known: int, first: int) -> optuna.Study:
-        seed, conditional = _seed(self._study, first), any(a.when for a in self._sweep.space)
-        sampler = TPESampler(n_startup_trials=1, multivariate=True, group=conditional, seed=seed)
-        told = optuna.create_study(sampler=sampler)
-        means = self._race.standing(known).means if known else {}
-        for trial in range(known):
-            values = self._outcomes.values.get(trial) or self._outcomes.refused[trial].values
-            space = {name: self._space[name] for name in values}
-            score = means.get(trial, _REFUSED)
-            told.add_trial(
-                optuna.trial.create_trial(params=values, distributions=space, value=score)
+    def _proposed(self, known: int, trials: range) -> Iterator[Values]:
+        # Ranking anew for every batch would take time quadratic in the trials.
+        unit = 1 << max(known.bit_length() - _RANKED_BITS, 0)
+        ranked = known and max(known // unit * unit, self._race.pilot)
+        if ranked != self._ranked:
+            self._optuna, self._ranked, self._count = optuna.create_study(), ranked, 0
+        for trial in range(self._count, known):
+            refused = self._outcomes.refused.get(trial)
+            values = refused.values if refused else self._outcomes.values[trial]
+            told = optuna.trial.create_trial(
+                params=values,
+                distributions={name: self._space[name] for name in values},
+                value=_REFUSED if refused else self._race.mean_rank(trial, ranked),
             )
-        return told
+            self._optuna.add_trial(told)
+        self._count = known
+        self._optuna.sampler = TPESampler(
+            n_startup_trials=1,
+            multivariate=True,
+            group=any(axis.when for axis in self._sweep.space),
+            seed=_seed(self._study, trials.start),
+        )
+        asked = []
+        for _ in trials:
+            asked.append(self._optuna.ask())
+            yield suggest(asked[-1], self._study)
+        for running in asked:  # They have kept each other apart, and come back with their ranks.
+            self._optuna.tell(running, state=TrialState.FAIL)
 
 
 class UsersProposer(Proposer):
@@ -74,9 +92,8 @@ class UsersProposer(Proposer):
     def __init__(self, outcomes: TrialRuns, race: Race, sampler: Any) -> None:
         super().__init__(outcomes, race)
         with self._blamed():
-            self._optuna = _Stoppable(_made(sampler, self._study))
+            self._optuna: _Stoppable = _Stoppable(_made(sampler, self._study))
         self._asked: list[optuna.Trial] = []
-        self._count = 0  # of those told
 
     def tell(self, count: int) -> None:
         for trial in range(self._count, count):
@@ -126,7 +143,6 @@ class FirstProposer(Proposer):
 
     def __init__(self, outcomes: TrialRuns, race: Race) -> None:
         super().__init__(outcomes, race)
-        self._optuna = optuna.create_study()
         self._untold: dict[int, optuna.Trial] = {}
 
     def tell(self, count: int) -> None:

@@ -27,7 +27,6 @@ class Standing(NamedTuple):
     """Some trials, with each run ranked among all their runs on its problem."""
 
     scale: RankScale
-    means: dict[int, float]
     elites: list[int]  # the best of those with the most runs, in order
     bar: Floats  # the elites' mean rank, as [problem, run]
 
@@ -53,7 +52,7 @@ class Race:
         if self._sweep.prune:
             self._set_stages(count, steps)
         self._ended: dict[int, Floats] = {}
-        self.standing = functools.lru_cache(maxsize=4)(self._standing)
+        self.standing = functools.lru_cache(maxsize=8)(self._standing)
 
     def known_to(self, trial: int) -> int:
         """How many trials, from the first on, inform this one.
@@ -74,6 +73,10 @@ class Race:
 
     def pilot_leader(self) -> int:
         return self._standing(self.pilot, ended=False).elites[0]
+
+    def mean_rank(self, trial: int, count: int) -> float:
+        """Among the runs of the first `count` trials."""
+        return float(np.nanmean(self.standing(count).scale(self._fixed(trial))))
 
     def is_hopeless(self, trial: int) -> bool:
         standing = self.standing(self.known_to(trial))
@@ -118,8 +121,7 @@ class Race:
         means, runs = np.nanmean(ranks, axis=(1, 2)), (~np.isnan(ranks)).sum(axis=(1, 2))
         furthest = np.flatnonzero(runs == runs.max())
         best = furthest[means[furthest].argsort(kind="stable")[:_ELITES]]
-        by_trial = dict(zip(trials, means.tolist(), strict=True))
-        return Standing(scale, by_trial, [trials[i] for i in best], ranks[best].mean(axis=0))
+        return Standing(scale, [trials[i] for i in best], ranks[best].mean(axis=0))
 
     def _curve(self, trial: int, scores: Floats, bar: Floats) -> Curve:
         """The elites' scores show how hard the runs are that a trial happens to have."""

@@ -1,0 +1,102 @@
+"""Tuning beside R's irace and beside Optuna's TPE with no racing, at equal numbers of runs.
+
+Each tunes on CEC2022, and its winner is then run on CEC2017, on seeds of that repetition's own.
+The measure is the chance that a run of one tuner's winner beats a run of another's. No tuner is
+given the defaults. It takes about a quarter of an hour, and needs Debian's r-cran-irace.
+"""
+
+import functools
+import shutil
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy import stats
+
+from benchmarks import tuners
+from benchmarks.figure import Figure
+from study.kinds.sweep.trials.space import Floats, Values
+from study.model import Study
+from suites import get_problem
+
+RUNS = 2000
+SEEDS = range(101, 111)  # The racing was developed on 1 to 10.
+
+_HELD_OUT = [f"cec2017/f{number}" for number in (1, *range(3, 31))]
+_HELD_OUT_RUNS = 8
+_SWITCH = [True, False]
+_POPULATION = {"low": 10, "high": 100, "log": True}
+SPACES = {
+    "aoblmoa": {
+        **{name: {"low": 0.1, "high": 3} for name in ("a1", "a2", "a3")},
+        "beta": {"low": 0.001, "high": 4, "log": True},
+        "g_max": {"low": 0.1, "high": 1},
+        "g_min": {"low": 0, "high": 1},
+        "velocity_limit": {"low": 0.01, "high": 1, "log": True},
+        "mutation_rate": {"low": 0, "high": 1},
+        **dict.fromkeys(("aquila", "opposition"), _SWITCH),
+        "population": _POPULATION,
+    },
+    "rclsmaoa": {
+        "z": {"low": 0, "high": 0.1},
+        **{f"f{number}": {"low": 0.1, "high": 1.5} for number in (1, 2, 3)},
+        **{f"cr{number}": {"low": 0, "high": 1} for number in (1, 2, 3)},
+        **dict.fromkeys(("centre_learning", "mutation", "restart"), _SWITCH),
+        "population": _POPULATION,
+    },
+}
+Tuner = Callable[[Study], Values]
+TUNERS: dict[str, tuple[Tuner, int]] = {
+    "tune": (tuners.ours, RUNS),
+    "tune at half the runs": (tuners.ours, RUNS // 2),
+    "irace": (tuners.irace, RUNS),
+    "plain TPE": (tuners.plain_tpe, RUNS),
+    "tune without racing": (tuners.ours_without_racing, RUNS),
+    "the defaults": (lambda study: {}, RUNS),
+}
+_MATCHES = (
+    ("tune", "irace", 0.5),
+    ("tune at half the runs", "irace", 0.5),
+    ("tune", "plain TPE", 0.5),
+    ("tune", "tune without racing", None),
+    ("tune", "the defaults", None),
+)
+
+
+def figures() -> Iterator[Figure]:
+    for algorithm in SPACES:
+        for ours, theirs, target in _MATCHES:
+            if theirs == "irace" and not shutil.which("Rscript"):
+                continue
+            sides = (
+                np.array([held_out(algorithm, tuner, seed) for seed in SEEDS])
+                for tuner in (ours, theirs)
+            )
+            chance, reach = win_rate(*sides)
+            yield Figure(
+                f"{algorithm}: {ours} beats {theirs}",
+                chance,
+                target,
+                f"95% interval {chance - reach:.3f} to {chance + reach:.3f}, {len(SEEDS)} tunings",
+            )
+
+
+@functools.cache
+def held_out(algorithm: str, tuner: str, seed: int) -> Floats:
+    """The results of a tuner's winner, as [problem, run]."""
+    tune, runs = TUNERS[tuner]
+    study = tuners.study_of(algorithm, SPACES[algorithm], runs, seed)
+    values = tune(study)
+    seeds = range(1000 * seed, 1000 * seed + _HELD_OUT_RUNS)
+    problems = (get_problem(id, tuners.DIM) for id in _HELD_OUT)
+    return np.array([[tuners.run(study, values, p, each) for each in seeds] for p in problems])
+
+
+def win_rate(ours: Floats, theirs: Floats) -> tuple[float, float]:
+    """From two of [tuning, problem, run]: the chance, and the half-width of its 95% interval.
+
+    Every winner meets every other. The interval is over tunings, which are paired by their seeds.
+    """
+    signs = np.sign(theirs[None, :, :, None, :] - ours[:, None, :, :, None])
+    wins = (1 + signs.mean(axis=(2, 3, 4))) / 2
+    shares = wins.mean(axis=0) + wins.mean(axis=1)
+    return float(wins.mean()), float(stats.t.ppf(0.975, len(shares) - 1) * stats.sem(shares))
