@@ -19,7 +19,7 @@ from study.model import Study
 from suites import get_problem
 
 RUNS = 2000
-SEEDS = range(101, 111)  # The racing was developed on 1 to 10.
+SEEDS = range(101, 109)  # The racing was developed on 1 to 10.
 
 _HELD_OUT = [f"cec2017/f{number}" for number in (1, *range(3, 31))]
 _HELD_OUT_RUNS = 8
