@@ -52,7 +52,9 @@ class Results:
             runs.insert(1, "trial", index["trial"])
             for position, axis in enumerate(self.study.axes, start=2):
                 values = pd.Series([trial.get(axis.name) for trial in swept])
-                runs.insert(position, axis.name, values.take(codes).to_numpy())
+                if axis.integer and values.hasnans:
+                    values = values.astype("Int64")
+                runs.insert(position, axis.name, values.take(codes).array)
         return runs
 
     def records(self, runs: pd.DataFrame | None = None) -> Iterator[Record]:
