@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = 3
 _MOST_PAIRS, _MOST_DOTS = 6, 2000
+_ONE_LINE = 0.4  # inches
 _SCORE = "score (lower is better)"
 
 
@@ -76,7 +77,7 @@ def problem_figure(rows: pd.DataFrame, problems: Sequence[str]) -> Figure:
         "sweep-problems",
         "Indices by problem",
         functools.partial(_draw_problems, estimates, marks, problems, names),
-        (style.WIDTH, 0.6 + 0.2 * len(problems)),
+        (style.WIDTH, 0.2 + _heading_height(names) + 0.2 * len(problems)),
         f"The {rows['index'].iloc[0]} index. A star marks where the parameter matters, "
         "corrected for all the parameters and problems.",
     )
@@ -94,6 +95,12 @@ def history_figure(trials: pd.DataFrame) -> Figure:
 
 def _grid_size(panels: int, height: float) -> tuple[float, float]:
     return style.WIDTH, height * math.ceil(panels / _COLUMNS)
+
+
+def _heading_height(names: Sequence[str]) -> float:
+    """Of the parameters' names above their columns. Many or long ones stand upright."""
+    longest = max(len(style.shortened(name)) for name in names)
+    return _ONE_LINE if (longest + 1) * len(names) <= 80 else _ONE_LINE + 0.06 * longest
 
 
 def _ticks(axis: Axis, most: int) -> list[Value]:
@@ -181,16 +188,16 @@ def _draw_problems(
     names: Sequence[str],
     figure: "matplotlib.figure.Figure",
 ) -> None:
-    (axes,) = style.panels(figure, left=0.2 + style.text_width(problems), bottom=0.1, top=0.4)
+    heading = _heading_height(names)
+    (axes,) = style.panels(figure, left=0.2 + style.text_width(problems), bottom=0.1, top=heading)
     top = np.nan_to_num(estimates).max() or 1.0
     axes.pcolormesh(estimates, cmap="Blues", vmin=0, vmax=top)
     for (row, column), estimate in np.ndenumerate(estimates):
         text = "" if np.isnan(estimate) else f"{estimate:.2f}{'*' if marks[row, column] else ''}"
         colour = "white" if estimate > 0.6 * top else style.INK
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=7, color=colour)
-    axes.set_xticks(
-        np.arange(len(names)) + 0.5, [style.shortened(n, 90 // len(names) + 3) for n in names]
-    )
+    upright = 90 if heading > _ONE_LINE else 0
+    axes.set_xticks(np.arange(len(names)) + 0.5, [*map(style.shortened, names)], rotation=upright)
     axes.set_yticks(np.arange(len(problems)) + 0.5, [style.shortened(p) for p in problems])
     axes.xaxis.tick_top()
     axes.invert_yaxis()

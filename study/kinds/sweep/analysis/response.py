@@ -104,7 +104,9 @@ def _fitted(sample: Sample) -> list[_Fit]:
 
 
 def _bins(axis: Axis, places: Floats) -> NDArray[np.int64]:
-    if not axis.choices and len(np.unique(places)) > _MOST_VALUES:
+    # Outside a grid, a value of one trial would only trace that trial's noise.
+    most = _MOST_VALUES if axis.levels else np.clip(len(places) // 2, _BINS, _MOST_VALUES)
+    if not axis.choices and len(np.unique(places)) > most:
         places = np.minimum(places * _BINS // 1, _BINS - 1).clip(0)
     return np.unique(places, return_inverse=True)[1]
 

@@ -112,7 +112,8 @@ def _rows(analyses: Mapping[Any, tuple[Sample, Analysis]]) -> list[tuple]:
             verdict = UNJUDGED if math.isnan(p) else MATTERS if p <= LEVEL else NOISE
             name = " × ".join(sample.space[axis].name for axis in axes)
             word = size(effect[axes]) if verdict == MATTERS else ""
-            rows.append((name, *numbers, verdict, p, analysis.noise, *key, effect[axes], word))
+            rise = math.nan if verdict == UNJUDGED else effect[axes]
+            rows.append((name, *numbers, verdict, p, analysis.noise, *key, rise, word))
     return rows
 
 
