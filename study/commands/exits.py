@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import click
 
 from study.terminal.notes import as_notes
+from study.terminal.signals import Terminated
 from swarmstudy.errors import InputError
 
 FAILED, BAD_INPUT, INTERRUPTED, TERMINATED = 1, 2, 130, 143
@@ -35,8 +36,8 @@ class ExplainingGroup(click.Group):
         except OSError as error:
             full = error.errno in (errno.ENOSPC, errno.EDQUOT)
             _end(FAILED, f"{error}" + (". Free some space; the same command resumes." * full))
-        except KeyboardInterrupt:
-            sys.exit(INTERRUPTED)
+        except KeyboardInterrupt as interrupt:
+            sys.exit(TERMINATED if isinstance(interrupt, Terminated) else INTERRUPTED)
 
 
 def _end(status: int, message: str) -> NoReturn:

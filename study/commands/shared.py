@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 import click
 from rich.console import Console
 
-from study.commands.exits import FAILED, INTERRUPTED, TERMINATED
+from study.commands.exits import FAILED
 from study.terminal.lines import say
-from study.terminal.signals import Terminated
 
 if TYPE_CHECKING:
     from study.studyfile.request import Request
@@ -62,7 +61,7 @@ def run_request(request: "Request", dry_run: bool, **options: Any) -> NoReturn:
         sys.exit(0)
     try:
         ending = run_study(request, Options(**options), console)
-    except KeyboardInterrupt as interrupt:
+    except KeyboardInterrupt:
         say(console, "Stopped. The finished runs are kept, and the same command resumes.")
-        sys.exit(TERMINATED if isinstance(interrupt, Terminated) else INTERRUPTED)
+        raise
     sys.exit(FAILED if ending.failed else 0)

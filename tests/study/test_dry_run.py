@@ -1,6 +1,7 @@
 import re
 from pathlib import Path
 
+import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -11,6 +12,7 @@ from study.kinds import kind_of, read_study
 from study.model.plan import Cell
 from study.results.calls import RunCalls
 from study.results.reader import Results
+from tests.study.command import alive, started, wait_until
 from tests.study.in_process import InProcessWorkers, engine_for
 
 COMPARISON = "algorithms: [de, ao]\nproblems: [classic/f1, classic/f9]\ndims: 3\nruns: 3\n"
@@ -195,6 +197,21 @@ def test_a_slow_first_call_is_not_taken_for_every_call():
     own_problem("os.environ.get('WARM') or time.sleep(0.5); os.environ['WARM'] = '1'", "Problem")
     write(OWN.replace("runs: 50", "runs: 2"))
     assert " min" not in dry()  # 800 calls of 0.5 s would take over 6.
+
+
+@pytest.mark.long
+def test_being_stopped_ends_the_simulators_program_too(tmp_path):
+    pid = tmp_path / "pid"
+    write(
+        "algorithms: de\nproblems:\n- {name: p, minimize: f, variables: {x: {low: 0, high: 1}}, "
+        f"command: [sh, -c, 'echo $$ >{pid}; exec sleep 999 #{{{{x}}}}']}}"
+    )
+    with started("run", "s.yaml", "--dry-run", cwd=Path.cwd()) as command:
+        wait_until(lambda: pid.exists() and pid.read_text(), command)
+        family = [psutil.Process(int(pid.read_text())), *command.children(recursive=True)]
+        command.terminate()
+        assert command.wait(30) == 143
+        wait_until(lambda: not alive(family))
 
 
 def test_the_other_commands_have_it_too():
