@@ -3,6 +3,7 @@
 import pandas as pd
 
 from study.kinds.sweep.analysis import figures
+from study.kinds.sweep.analysis.coverage import coverage
 from study.kinds.sweep.analysis.indices import INTERACTION
 from study.kinds.sweep.analysis.response import responses
 from study.kinds.sweep.analysis.sensitivity import (
@@ -97,7 +98,12 @@ def _index_table(study: Study, found: Sensitivity) -> Table:
     note = f"{_MEANINGS.get(method, _IMPORTANCES)} A column's intervals hold together at 95%."
     if method != "grid":
         note += " Verdicts come from a sharper test, so an interval may reach 0 where it matters."
-    return Table("sweep-indices", "Indices over all problems", _narrow(rows), note)
+    frame = _narrow(rows)
+    if sweep_of(study).tunes:
+        covered = {name: part.values for name, part in coverage(found.sample).items()}
+        frame["mostly tried"] = [covered.get(name, MISSING) for name in frame["parameter"]]
+        note += " Within noise holds only for the values mostly tried, which 4 in 5 trials have."
+    return Table("sweep-indices", "Indices over all problems", frame, note)
 
 
 def _response_section(study: Study, found: Sensitivity) -> Section:
@@ -128,6 +134,8 @@ def _problem_section(study: Study, found: Sensitivity) -> Section:
         for name, (_, part) in zip(names, rows.groupby(["problem", "dim"], sort=False), strict=True)
     ]
     frame = pd.DataFrame(lines, columns=["problem", "noise floor", "what matters"])
+    if not found.sample.ran.all():
+        frame = frame.drop(columns="noise floor")
     note = "sensitivity.csv has every index of every problem, with its interval."
     leading = rows[rows["index"] == LEADING_INDEX[sweep_of(study).method]]
     table = Table("sweep-problems", "Verdicts by problem", frame, note)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from study.kinds.sweep.analysis.coverage import coverage
 from study.kinds.sweep.analysis.effects import SIZES
 from study.kinds.sweep.analysis.f_tests import LEVEL
 from study.kinds.sweep.analysis.importance import IMPORTANCE
@@ -44,6 +45,9 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
     leading = rows[rows["index"] == LEADING_INDEX[sweep_of(study).method]]
     real = mattering(leading.sort_values("estimate", ascending=False, kind="stable"))
     rest = list(leading.loc[leading["verdict"] == NOISE, "parameter"])
+    covered = coverage(found.sample) if sweep_of(study).tunes else {}
+    narrow = {name: covered[name].values for name in rest if covered and covered[name].is_narrow}
+    quiet = [name for name in rest if name not in narrow]
     sentences = []
     if real:
         sentences.append(f"{listed(real, most=20)} {'matters' if len(real) == 1 else 'matter'}.")
@@ -53,14 +57,22 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
         sentences.append(f"{lead} effect is {sizes}.")
         if pairs := mattering(rows[rows["index"] == INTERACTION]):
             sentences.append(f"There is an interaction in {listed(pairs)}.")
-        if rest:
-            sentences.append(
-                f"{listed(rest, most=20)} {'is' if len(rest) == 1 else 'are'} within noise."
-            )
     elif not found.sample.centred.any():
         sentences.append(f"All trials tie, so no parameter matters here. {RULE}")
-    elif rest:
-        sentences.append(f"No parameter stands out from the noise: not {', nor '.join(rest)}.")
+        quiet, narrow = [], {}
+    elif quiet and not narrow:
+        sentences.append(f"No parameter stands out from the noise: not {', nor '.join(quiet)}.")
+    if quiet and (real or narrow):
+        verb = "is" if len(quiet) == 1 else "are"
+        sentences.append(f"{listed(quiet, most=20)} {verb} within noise.")
+    if narrow:
+        kept = listed([f"{name} {values}" for name, values in narrow.items()], most=20)
+        sentences.append(
+            f"This search cannot say whether {listed(list(narrow), most=20)} "
+            f"{'matters' if len(narrow) == 1 else 'matter'}: it soon kept to {kept}, and shows no "
+            "effect. Other values may be far worse. A sweep with method: morris judges the "
+            "whole ranges."
+        )
     if unjudged := list(leading.loc[leading["verdict"] == UNJUDGED, "parameter"]):
         sentences.append(
             f"{listed(unjudged, most=20)} cannot be judged, as too few trials vary "
@@ -93,10 +105,10 @@ def _grounds(sample: Sample) -> Iterator[str]:
         )
     if any(axis.name == ALGORITHM for axis in sample.space):
         yield "The algorithms are compared over their whole ranges, and not at their best values."
-    seen = sample.ran.any(axis=2)
-    if (common := int((seen.mean(axis=0) > 0.5).sum())) < seen.shape[1] and common:
+    seen = sample.ran.any(axis=2).sum(axis=0)  # by how many trials each problem is
+    if (common := int((seen > seen.max() / 2).sum())) < len(seen):
         yield (
-            f"Most trials stopped after {common} of the {seen.shape[1]} problems, so the verdicts "
+            f"Most trials stopped after {common} of the {len(seen)} problems, so the verdicts "
             "speak mostly of those."
         )
 
@@ -120,7 +132,11 @@ def noise(study: Study, found: Sensitivity) -> Iterator[str]:
     )
     if study.runs == 2 and len(study.problems) == 1:
         level += " Two runs on one problem can show only a very steady effect."
-    if math.isnan(floor):
+    if not found.sample.ran.all():
+        # A race goes on with the lucky, which distorts the variance that the floor is a share of.
+        runs = counted(int(np.median(found.sample.ran.sum(axis=(1, 2)))), "run")
+        yield f"The typical trial has {runs}, so a small effect may stay unseen. {level}"
+    elif math.isnan(floor):
         yield "With one run a trial and so few trials, noise cannot be measured. Raise runs."
     elif study.runs == 1:
         yield (

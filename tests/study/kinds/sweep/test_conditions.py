@@ -7,6 +7,7 @@ import numpy as np
 import optuna
 import pytest
 
+from study.kinds.sweep import prose
 from study.kinds.sweep.analysis import anova
 from study.kinds.sweep.analysis.layouts import Irregular
 from study.kinds.sweep.analysis.sensitivity import UNJUDGED, sensitivity
@@ -236,3 +237,24 @@ def test_a_problem_that_no_trial_reached_is_not_judged():
         outcomes.of(trial)[1] = np.nan
     rows = sensitivity(outcomes, list(outcomes.values)).frame
     assert set(rows.loc[rows["problem"] == "p1", "verdict"]) == {UNJUDGED}
+
+
+def test_a_search_that_kept_to_a_corner_does_not_deny_an_effect_elsewhere():
+    """`a` is harmless below 0.2, where all but two trials are. They all vary `b`."""
+
+    class Cornered(optuna.samplers.RandomSampler):
+        def sample_independent(self, study, trial, name, distribution):
+            value = super().sample_independent(study, trial, name, distribution)
+            return value / 10 if name == "a" and trial.number > 1 else value
+
+    def response(values, seed, problem):
+        return 5 * (values["a"] > 0.2) + noise(values, seed)
+
+    study = sweep_study("tpe", ranges("ab"), 60, 4, 2)
+    outcomes = raced(study, response, lambda study: Cornered(0))
+    found = sensitivity(outcomes, list(outcomes.values))
+    words = " ".join([*prose.verdicts(study, found), *prose.noise(study, found)])
+    assert words.startswith("b is within noise. This search cannot say whether a matters: it soon")
+    assert "kept to a 0.0" in words
+    assert "The typical trial has 3 runs" in words
+    assert "Noise floor" not in words
