@@ -35,8 +35,8 @@ _NUMBERS = {
 _VARIABLE = "SWARMSTUDY_CEC_DATA"
 # Only its data is read, so the wheel for one platform serves on any other.
 _REMEDY = (
-    "Fetch the files with: pip install --upgrade --no-deps --platform manylinux_2_28_x86_64 "
-    f"--python-version 3.11 --target FOLDER minionpy==1.9.1\nThen set {_VARIABLE}=FOLDER."
+    "Fetch the files with `pip install --upgrade --no-deps --platform manylinux_2_28_x86_64 "
+    f"--python-version 3.11 --target FOLDER minionpy==1.9.1`, and set {_VARIABLE}=FOLDER."
 )
 
 

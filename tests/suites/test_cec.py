@@ -151,7 +151,7 @@ def test_damaged_data_is_refused(data_copy, name, fault):
     if fault == "missing":
         file.unlink()
     with pytest.raises(
-        InputError, match=r"cec2022 data for dimension 10 .* checksum .* pip install"
+        InputError, match=r"cec2022 data for dimension 10 .* checksum .*pip install"
     ):
         data.shifts(2022, 1, 10)
 

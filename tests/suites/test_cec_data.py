@@ -29,7 +29,7 @@ def fetched(shifts, tmp_path, monkeypatch):
 def test_only_the_cec_suites_ask_for_the_data_and_they_say_how_to_get_it(fetched):
     assert all(problem_ids(suite) for suite in SUITES if suite != "bbob")
     assert get_problem("classic/f1", 2).optimum == 0
-    with pytest.raises(InputError, match=r"pip install .* minionpy==.*\n.*SWARMSTUDY_CEC_DATA="):
+    with pytest.raises(InputError, match=r"pip install .* minionpy==.* SWARMSTUDY_CEC_DATA="):
         data.shifts(2022, 1, 10)
 
 
