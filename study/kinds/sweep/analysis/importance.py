@@ -13,17 +13,18 @@ from study.kinds.sweep.trials.space import Floats, distribution
 
 IMPORTANCE = "PED-ANOVA importance"
 
-_RESAMPLES = 20
+# Each takes Optuna a tenth of a second, and every problem of a suite has its own analysis.
+RESAMPLES, RESAMPLES_A_PROBLEM = 20, 5
 
 
-def analyse_tuning(sample: Sample) -> Analysis:
+def analyse_tuning(sample: Sample, resamples: int = RESAMPLES) -> Analysis:
     """Importances add up to 1 whether or not anything matters, so the verdicts do not use them."""
     if len(sample.values) < 2:  # A race may leave a problem to next to no trials.
         axes = [(axis,) for axis in range(len(sample.space))]
         return Analysis([unknown(a, IMPORTANCE) for a in axes], dict.fromkeys(axes, np.nan), np.nan)
     space = {axis.name: distribution(axis) for axis in sample.space}
     means = sample.scores.mean(axis=1)
-    estimates = np.zeros((1 + _RESAMPLES, len(space)))
+    estimates = np.zeros((1 + resamples, len(space)))
     if np.ptp(means):
         trials = [
             optuna.trial.create_trial(
@@ -33,10 +34,10 @@ def analyse_tuning(sample: Sample) -> Analysis:
             )
             for values, score in zip(sample.values, means, strict=True)
         ]
-        picks = np.random.default_rng(0).integers(len(trials), size=(_RESAMPLES, len(trials)))
+        picks = np.random.default_rng(0).integers(len(trials), size=(resamples, len(trials)))
         samples = [trials, *([trials[pick] for pick in row] for row in picks)]
         estimates = np.array([_importances(chosen, list(space)) for chosen in samples])
-    widths = reach(_RESAMPLES - 1, len(space)) * estimates[1:].std(axis=0, ddof=1)
+    widths = reach(resamples - 1, len(space)) * estimates[1:].std(axis=0, ddof=1)
     indices = [
         bounded(axis, IMPORTANCE, estimates[0, axis], widths[axis]) for axis in range(len(space))
     ]

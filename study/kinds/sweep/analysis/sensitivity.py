@@ -11,7 +11,7 @@ import pandas as pd
 from study.kinds.sweep.analysis.anova import analyse_grid
 from study.kinds.sweep.analysis.effects import effects, size
 from study.kinds.sweep.analysis.f_tests import LEVEL
-from study.kinds.sweep.analysis.importance import analyse_tuning
+from study.kinds.sweep.analysis.importance import RESAMPLES, RESAMPLES_A_PROBLEM, analyse_tuning
 from study.kinds.sweep.analysis.indices import Analysis, Sample
 from study.kinds.sweep.analysis.morris import analyse_morris
 from study.kinds.sweep.analysis.raced import levelled
@@ -59,7 +59,7 @@ def sensitivity(outcomes: TrialRuns, trials: list[int]) -> Sensitivity | None:
     points = unit_design(sweep, study.seed) if sweep.method == "morris" else None
     scores = pooled_scores(outcomes.table(used.tolist()), study.problems, always_rank=sweep.tunes)
 
-    def analysed(scores: Floats) -> tuple[Sample, Analysis]:
+    def analysed(scores: Floats, resamples: int = RESAMPLES_A_PROBLEM) -> tuple[Sample, Analysis]:
         rows = np.flatnonzero(~np.isnan(scores).all(axis=(1, 2)))
         values = [outcomes.values[trial] for trial in used[rows].tolist()]
         filled = levelled(scores[rows]) if sweep.tunes else scores[rows]
@@ -67,10 +67,10 @@ def sensitivity(outcomes: TrialRuns, trials: list[int]) -> Sensitivity | None:
         if points is not None:
             return sample, analyse_morris(sample, points)
         if sweep.tunes:
-            return sample, analyse_tuning(sample)
+            return sample, analyse_tuning(sample, resamples)
         return sample, (analyse_grid if sweep.method == "grid" else analyse_sobol)(sample)
 
-    sample, overall = analysed(scores)
+    sample, overall = analysed(scores, RESAMPLES)
     rows = _rows({(OVERALL, None): (sample, overall)})
     if len(study.problems) > 1:
         rows += _rows({p.key: analysed(scores[:, [i]]) for i, p in enumerate(study.problems)})
