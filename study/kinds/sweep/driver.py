@@ -14,6 +14,7 @@ from study.kinds.sweep.trials.refusals import Refusals, Refused
 from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.scores import PilotScale, design_scores
 from study.kinds.sweep.trials.sizes import planned_runs, sweep_of, trial_count
+from study.kinds.sweep.trials.storage import Storage
 from study.kinds.sweep.trials.tasks import trial_tasks
 from study.kinds.sweep.tuning.follow_up import follow_up
 from study.kinds.sweep.tuning.race import race_of
@@ -22,6 +23,7 @@ from study.model import Study
 from study.model.plan import Task
 from study.results.manifest import read_manifest
 from study.studyfile.request import Request
+from study.tracking.store import tracking_store
 
 _SCALE_TRIALS = 8  # the most of a design's trials that wait for their first scores
 
@@ -31,7 +33,10 @@ def run_sweep(study: Study, engine: Engine, request: Request | None = None) -> N
     private = request.private if request else {}
     refusals = Refusals(study, engine.folder.path, request.code if request else None)
     outcomes = TrialRuns(_as_begun(study, engine))
-    with quiet_optuna(), Journal(outcomes, engine, private.get("storage")) as journal:
+    storage = Storage(private["storage"]) if "storage" in private else None
+    if storage and request:
+        storage.check_apart_from(tracking_store(request.tracking_uri))
+    with quiet_optuna(), Journal(outcomes, engine, storage) as journal:
         if sweep_of(study).tunes:
             trials = Tuning(outcomes, engine, journal, refusals, private.get("sampler")).run()
             outcomes.study = _with(outcomes.study, ended=trials)
@@ -44,9 +49,9 @@ def run_sweep(study: Study, engine: Engine, request: Request | None = None) -> N
 
 
 def _as_begun(study: Study, engine: Engine) -> Study:
-    """With the rules that the folder keeps: see `with_kept_rules`."""
+    """With the rule that the folder keeps: see `with_kept_rules`."""
     kept = sweep_of(read_manifest(engine.folder.path).study)
-    begun = _with(study, racing=kept.racing, ablation=kept.ablation)
+    begun = _with(study, racing=kept.racing)
     engine.progress.dropped(planned_runs(study) - planned_runs(begun))
     return begun
 

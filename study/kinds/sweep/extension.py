@@ -31,8 +31,6 @@ def with_kept_rules(old: Study, new: Study) -> Study:
     if not (old.sweep and new.sweep and new.sweep.method in TUNING):
         return new
     kept: dict[str, Any] = {"racing": old.sweep.racing}
-    if old.sweep.racing == 1 and new.sweep.ablation is None:
-        kept["ablation"] = bool(old.sweep.ablation)  # A finished folder stays finished.
     if (old.sweep.trials, old.sweep.max_runs) == (new.sweep.trials, new.sweep.max_runs):
         kept["ended"] = old.sweep.ended
     return new.model_copy(update={"sweep": new.sweep.model_copy(update=kept)})

@@ -17,7 +17,8 @@ def confirms(sweep: Sweep) -> bool:
 
 def ablates(sweep: Sweep) -> bool:
     """Whether a winner whose gain holds is taken apart, one parameter at a time."""
-    return sweep.tunes if sweep.ablation is None else sweep.ablation
+    usual = sweep.racing > 1 or sweep.method == "scorer"  # A finished old folder stays finished.
+    return usual if sweep.ablation is None else sweep.ablation
 
 
 def order_seeds(study: Study) -> int:

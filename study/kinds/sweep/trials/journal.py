@@ -30,13 +30,13 @@ FILE = "optuna-journal.log"
 class Journal:
     """A curve is a trial's score by its number of runs. That of a refused trial is empty."""
 
-    def __init__(self, outcomes: TrialRuns, engine: Engine, storage: Any = None) -> None:
+    def __init__(self, outcomes: TrialRuns, engine: Engine, storage: Storage | None = None) -> None:
         self._outcomes, study, folder = outcomes, outcomes.study, engine.folder.path
         self._space = {axis.name: distribution(axis) for axis in sweep_of(study).space}
         self._shown = [datetime.datetime.now()]  # the start, and when each trial was shown
         owner = read_manifest(folder).id
         self._users = None
-        if storage is not None and not (storage := Storage(storage)).is_at(folder / FILE):
+        if storage and not storage.is_at(folder / FILE):
             self._users = Background(storage, study.name, owner, engine.progress.say)
         (folder / FILE).unlink(missing_ok=True)
         self._own = Mirror(JournalStorage(_Appender(str(folder / FILE))), study.name, owner)

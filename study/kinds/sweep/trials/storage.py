@@ -40,6 +40,14 @@ class Storage:
     def is_at(self, path: Path) -> bool:
         return self._file is not None and self._file.resolve() == path.resolve()
 
+    def check_apart_from(self, tracking: Store) -> None:
+        """Each keeps its version in a table of the same name, so one would shut the other out."""
+        place, other = (str(each).partition("://")[2] for each in (self, tracking))
+        if self.is_at(tracking.file) if tracking.file else place and place == other:
+            raise InputError(
+                f"the Optuna storage {self} is also MLflow's store. Give each its own database."
+            )
+
     def cause(self, error: Exception) -> str:
         if isinstance(error, ImportError):
             return f"its driver is not installed ({self._store.cause(error)})"
@@ -69,7 +77,7 @@ class Background:
         self._say_where()
 
     def add(self, trial: FrozenTrial) -> None:
-        self._thread.submit(lambda: self._lost or self._write(self._mirror.add, trial))
+        self._thread.submit(self._add, trial)
 
     def settle(self, trials: Sequence[FrozenTrial]) -> None:
         self.close()
@@ -80,6 +88,10 @@ class Background:
 
     def close(self) -> None:
         self._thread.shutdown(cancel_futures=True)
+
+    def _add(self, trial: FrozenTrial) -> None:
+        if not self._lost:
+            self._write(self._mirror.add, trial)
 
     def _say_where(self) -> None:
         self._say(f'The Optuna study is "{self._mirror.name}" in {self._storage}.')

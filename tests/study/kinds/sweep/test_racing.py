@@ -10,7 +10,7 @@ from study.kinds.sweep.trials.sizes import planned_runs
 from study.results.reader import Results
 from swarmstudy.errors import InputError
 from tests.study.in_process import engine_for
-from tests.study.kinds.sweep.synthetic import Killed, SyntheticWorkers
+from tests.study.kinds.sweep.synthetic import Killed, SyntheticWorkers, ranges, sweep_study, swept
 from tests.study.kinds.sweep.written import SPACE, bowl, plan, run
 
 FORMAT_1 = Path(__file__).parents[2] / "results" / "format-1" / "sweep"
@@ -53,6 +53,24 @@ def test_trials_begin_on_different_problems(tmp_path):
     run(study, tmp_path)
     tried = searched(tmp_path).groupby("trial")["problem"].agg(frozenset)
     assert len(frozenset.union(*tried[tried.map(len) == 3])) > 8
+
+
+def test_a_batch_of_half_the_workers_keeps_them_busy(tmp_path):
+    class InStep(SyntheticWorkers):
+        """Every run takes the same time."""
+
+        rounds = 0
+
+        def collect(self, runs_left):
+            self.rounds += 1
+            self.queue, later = self.queue[: self.depth], self.queue[self.depth :]
+            records = [SyntheticWorkers.collect(self, runs_left)[0] for _ in list(self.queue)]
+            self.queue = later
+            return records
+
+    study = sweep_study("tune", ranges("ab"), 64, runs=2, problems=12, batch=8, confirm_runs=0)
+    swept(study, tmp_path, workers=(workers := InStep(study, depth=16)))
+    assert len(workers.computed) > 0.85 * 16 * workers.rounds
 
 
 def test_the_sampler_learns_to_avoid_what_is_refused(tmp_path):

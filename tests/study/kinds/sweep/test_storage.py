@@ -149,6 +149,17 @@ def test_what_is_nearly_a_url_is_refused_and_not_repeated(url):
     assert "s3cret" not in str(caught.value)
 
 
+@pytest.mark.parametrize(
+    ("storage", "uri"),
+    [("mlflow.db", None), ("nosuchdb+a://ada:x@127.0.0.1/one", "nosuchdb://127.0.0.1/one")],
+)
+def test_mlflows_own_database_is_refused(storage, uri, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="is also MLflow's store"):
+        run(plan(storage=storage) | {"tracking": {"uri": uri}}, tmp_path / "out")
+    assert not (tmp_path / "mlflow.db").exists()
+
+
 def test_a_password_is_in_no_message(tmp_path):
     study = plan(storage="nosuchdb://ada:s3cret@127.0.0.1/x")
     assert "s3cret" not in repr(read_study(study))
