@@ -25,6 +25,7 @@ import numpy as np
 
 from swarmstudy.installation import PACKAGES, ROOT
 
+_LIBRARY_FOLDERS = ("site-packages", "dist-packages")
 _PLAIN = (type(None), type(...), int, float, complex, str, bytes, range, np.generic, np.dtype)
 _DEEPEST = 80
 _MOST_MEMBERS = 200
@@ -231,6 +232,8 @@ def is_installed(module: ModuleType | None) -> bool:
 def _in_a_library(file: str) -> bool:
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     folders += [str(ROOT / package) for package in PACKAGES]
+    # A cluster's `module load` offers libraries through PYTHONPATH.
+    folders += [place for place in sys.path if Path(place).name in _LIBRARY_FOLDERS]
     return file.startswith("<frozen") or any(map(Path(file).is_relative_to, folders))
 
 

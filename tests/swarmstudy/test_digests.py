@@ -1,11 +1,12 @@
 import os
 import subprocess
 import sys
+import types
 from pathlib import Path
 
 import pytest
 
-from swarmstudy.digests import digests
+from swarmstudy.digests import digests, is_installed
 
 CELL = """
 import collections, dataclasses, functools, pathlib, threading, types
@@ -133,3 +134,11 @@ def test_objects_that_all_refer_to_each_other_are_walked_once():
     before = digests({"graph": nodes})
     nodes[17][0] = -1
     assert digests({"graph": nodes}) != before
+
+
+def test_a_library_that_is_offered_through_the_search_path_is_installed(tmp_path, monkeypatch):
+    for folder, installed in (("site-packages", True), ("my-code", False)):
+        monkeypatch.syspath_prepend(tmp_path / folder)
+        module = types.ModuleType("offered")
+        module.__file__ = str(tmp_path / folder / "offered.py")
+        assert is_installed(module) == installed
