@@ -58,7 +58,7 @@ def main() -> None:
     if options.kill_worker:
         try_losing(started["worker"], pack)
         return
-    for name in ("both", "command", "tune"):
+    for name in ("command", "tune", "both"):
         set_pace(PACE)
         shell(submit(pack, name))
         fetch_and_compare(name)

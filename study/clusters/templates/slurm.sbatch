@@ -50,13 +50,16 @@ ray_node() {
   mkdir -m 700 "$RAY_TMPDIR" || return
   # Ray's processes die with this one. Asked nicely, a head may take longer than Slurm allows.
   trap 'exec 2>/dev/null; kill -KILL $ray; sleep 1; rm -rf "$RAY_TMPDIR"; exit 0' USR1 TERM
-  "$python" -Pm ray.scripts.scripts start --block --num-gpus=0 --object-store-memory=200000000 \
-    --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 "$@" \
-    >"$RAY_TMPDIR/output" 2>&1 &
-  ray=$!
-  wait "$ray"
-  echo "Ray has ended on $SLURMD_NODENAME, with status $?:" >&2
-  tail -n 20 "$RAY_TMPDIR/output" >&2
+  for _ in 1 2 3; do  # On a busy node or a slow disk, Ray gives up starting after 30 s.
+    "$python" -Pm ray.scripts.scripts start --block --num-gpus=0 --object-store-memory=200000000 \
+      --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0 "$@" \
+      >"$RAY_TMPDIR/output" 2>&1 &
+    ray=$!
+    wait "$ray"
+    echo "Ray has ended on $SLURMD_NODENAME, with status $?:" >&2
+    tail -n 8 "$RAY_TMPDIR/output" >&2
+    [[ ! -e $RAY_TMPDIR/ray/ray_current_cluster ]] || break  # It had started.
+  done
   rm -rf "$RAY_TMPDIR"
 }
 
