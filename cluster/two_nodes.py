@@ -158,7 +158,7 @@ def count() -> int:
 
 def workers(nodes: Nodes) -> list[int]:
     lines = map(command_lines, nodes.values())
-    return [sum(line.startswith("ray::Swarmstudy") for line in node) for node in lines]
+    return [sum(line.startswith("ray::SwarmstudyWorker") for line in node) for node in lines]
 
 
 def command_lines(node: psutil.Process) -> list[str]:
