@@ -16,7 +16,7 @@ from study.terminal.wording import counted, listed, percent
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_MOST_OF_THE_GAIN = 0.85
+_MOST_OF_THE_GAIN = 0.8  # Shares are uncertain by about 0.1, so more would list changes by chance.
 
 
 def few_changes(steps: Sequence[Step], values: Values) -> str:

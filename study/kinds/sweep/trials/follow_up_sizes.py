@@ -6,7 +6,7 @@ from study.model import Study, Sweep
 
 GREEDY_STEPS = 4  # of an ablation; choosing all would take settings quadratic in the parameters
 
-_STEP_RUNS, _LEAST_STEP_SEEDS = 120, 5  # 120 runs give a win rate to about 5%
+_STEP_RUNS, _LEAST_STEP_SEEDS = 120, 5  # A win rate from 120 runs is good to about 10%.
 _ORDER_RUNS = 48  # enough to tell a large change from a small one
 
 
