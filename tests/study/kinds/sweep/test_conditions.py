@@ -164,7 +164,8 @@ def searches(monkeypatch):
     """What matters overall in searches of 6 problems and 4 runs, of which most trials get 3."""
     # No verdict rests on the importances, which take most of the time.
     monkeypatch.setattr("study.kinds.sweep.analysis.importance._importances", no_importances)
-    monkeypatch.setattr("study.kinds.sweep.analysis.importance._RESAMPLES", 2)
+    monkeypatch.setattr("study.kinds.sweep.analysis.sensitivity.RESAMPLES", 2)
+    monkeypatch.setattr("study.kinds.sweep.analysis.sensitivity.RESAMPLES_A_PROBLEM", 2)
 
     def searches(space, response, count, trials=80, **options):
         for seed in range(count):

@@ -126,7 +126,8 @@ def test_tuning_finds_real_parameters_and_holds_its_level(tmp_path, monkeypatch)
             math.log(chaotic(values, seed, problem)) + 2 * values["a"] + 6 * abs(values["b"] - 0.5)
         )
 
-    monkeypatch.setattr("study.kinds.sweep.analysis.importance._RESAMPLES", 2)
+    monkeypatch.setattr("study.kinds.sweep.analysis.sensitivity.RESAMPLES", 2)
+    monkeypatch.setattr("study.kinds.sweep.analysis.sensitivity.RESAMPLES_A_PROBLEM", 2)
     found = []
     for seed in range(25):
         study = sweep_study("tpe", None, 80, 3, seed=seed, confirm_runs=2)
