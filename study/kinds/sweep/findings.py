@@ -36,7 +36,10 @@ _MEANINGS = {
     "morris": "mu_star is the mean size of the change of score over a parameter's range, and sigma "
     "is how much that change varies.",
 }
-_IMPORTANCES = "Importances are Optuna's, and add up to 1 even if nothing matters."
+_IMPORTANCES = (
+    "Importances are Optuna's. They add up to 1 even if nothing matters, and are near 0 for a "
+    "parameter that the search soon settled, so go by the verdict."
+)
 
 
 def sweep_sections(results: Results) -> list[Section]:
@@ -53,7 +56,7 @@ def sweep_sections(results: Results) -> list[Section]:
         finished = len(ended) + len(outcomes.refused) == trial_count(sweep)
     best = Recommendation([])
     if finished and not failed:
-        best = recommendation(results, outcomes, bool(found and mattering(found.overall)))
+        best = recommendation(results, outcomes, mattering(found.overall) if found else [])
     indices = found.frame if found else pd.DataFrame(columns=COLUMNS)
     write_csv(trials, results.folder / "trials.csv")
     write_csv(indices, results.folder / "sensitivity.csv")
@@ -165,12 +168,19 @@ def _trial_section(outcomes: TrialRuns, ended: pd.DataFrame) -> Section:
     if not sweep_of(study).tunes:
         return Section("Trials", tables=[table])
     pruned = int((ended["state"] == "pruned").sum())
-    basis = "the runs of the defaults" if sweep_of(study).scoring else "its first trials"
-    scale = (
-        f"Of {counted(len(ended), 'trial')}, {pruned:,} stopped early. The scores here are the "
-        f"search's own, on a scale that {basis} fix."
-    )
+    scale = f"Of {counted(len(ended), 'trial')}, {pruned:,} stopped early. {_scale(study)}"
     return Section("Trials", [scale], [table], [figures.history_figure(ended)])
+
+
+def _scale(study: Study) -> str:
+    sweep = sweep_of(study)
+    if sweep.scoring or sweep.racing == 1:
+        basis = "the runs of the defaults" if sweep.scoring else "its first trials"
+        return f"The scores here are the search's own, on a scale that {basis} fix."
+    return (
+        "A complete trial's score is its mean rank among all the trials' runs. A pruned one's is "
+        "estimated from how it did beside the best trials on the runs that it has."
+    )
 
 
 def _which(study: Study) -> str:

@@ -9,6 +9,7 @@ from study.kinds.sweep.trials.space import is_ordered, shown
 
 _MOST = 0.8  # of the trials
 _NARROW = 0.5  # of the range or of the choices
+_LISTED = 4  # numeric choices at most; their two ends alone would read as a range
 
 
 class Coverage(NamedTuple):
@@ -24,9 +25,11 @@ def coverage(sample: Sample) -> dict[str, Coverage]:
             continue
         if is_ordered(axis):
             spare = int(len(rows) * (1 - _MOST) / 2)
-            ends = rows[np.argsort(column[rows])[[spare, -1 - spare]]]
+            kept = rows[np.argsort(column[rows])][spare : len(rows) - spare]
+            is_list = axis.choices and len(set(column[kept])) <= _LISTED
+            ends, joint = (kept, ", ") if is_list else (kept[[0, -1]], " to ")
             width = 1 / len(axis.choices) if axis.choices else 0.0  # of one value
-            joint, share = " to ", np.ptp(column[ends]) + width
+            share = np.ptp(column[ends]) + width
         else:
             _, firsts, counts = np.unique(column[rows], return_index=True, return_counts=True)
             order = np.argsort(-counts, kind="stable")

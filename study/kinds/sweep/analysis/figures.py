@@ -208,5 +208,6 @@ def _draw_history(trials: pd.DataFrame, figure: "matplotlib.figure.Figure") -> N
     whole, pruned = (trials[trials["state"] == state] for state in ("complete", "pruned"))
     axes.plot(pruned["trial"], pruned["score"], "x", mew=0.8, color=style.MUTED)
     axes.plot(whole["trial"], whole["score"], "o", color=style.colour(0))
-    axes.step(whole["trial"], whole["score"].cummin(), where="post", color=style.colour(1))
+    best = whole["score"].cummin().reindex(trials.index).ffill()
+    axes.step(trials["trial"], best, where="post", color=style.colour(1))
     axes.set(xlabel="trial", ylabel=_SCORE)

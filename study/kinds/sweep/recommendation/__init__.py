@@ -18,10 +18,11 @@ from study.kinds.sweep.tuning.confirmation import HOLDOUT, SEARCHED, matches
 from study.kinds.sweep.tuning.contenders import Stored
 from study.kinds.sweep.tuning.winner import best_trial, changes, snippet
 from study.model.axis import ALGORITHM
-from study.model.trial import defaults
+from study.model.trial import chosen_entry, defaults
 from study.report.content import Section, Table
 from study.results.reader import Results
 from study.terminal.wording import counted, listed
+from study.user_code import is_object
 
 _ADVICE = "add confirm_runs: 30 to the sweep"
 _AGAIN = "run the study again"
@@ -41,26 +42,27 @@ class Recommendation:
             self.tables.append(table)
 
 
-def recommendation(results: Results, outcomes: TrialRuns, any_effect: bool) -> Recommendation:
+def recommendation(results: Results, outcomes: TrialRuns, real: list[str]) -> Recommendation:
+    """`real` names the parameters whose verdict is that they matter."""
     study, trial = results.study, best_trial(outcomes)
     if trial is None or outcomes.has_failed(trial):
         return Recommendation(["There is no winner, since every run failed."])
     sweep, values = sweep_of(study), outcomes.values[trial]
-    if not (confirms(sweep) or sweep.tunes or any_effect):
+    if not (confirms(sweep) or sweep.tunes or real):
         return Recommendation(["No setting is recommended: the best trial may just be lucky."])
     setting = listed([f"{name} {shown(value)}" for name, value in values.items()], most=20)
     best = Recommendation(
         [f"The best setting tried is {setting or 'the default'} (trial {trial})."]
     )
     if confirms(sweep):
-        _add_confirmation(best, results, outcomes, trial)
+        _add_confirmation(best, results, outcomes, trial, real)
     else:
         _add_own_runs(best, outcomes, trial)
     return best
 
 
 def _add_confirmation(
-    best: Recommendation, results: Results, outcomes: TrialRuns, trial: int
+    best: Recommendation, results: Results, outcomes: TrialRuns, trial: int, real: list[str]
 ) -> None:
     study, values = results.study, outcomes.values[trial]
     before, stored = defaults(study, values), Stored(study, results.runs)
@@ -68,9 +70,13 @@ def _add_confirmation(
         (name, shown(values[name]), shown(before[name])) for name in values if name != ALGORITHM
     ]
     frame = pd.DataFrame(rows, columns=["parameter", "winner", "default"])
-    best.tables += [Table("sweep-winner", f"The winner, trial {trial}", frame)] if rows else []
+    entry, several = chosen_entry(study, values), len(study.algorithms) > 1
+    title = f"The winner, trial {trial}" + f" ({entry.label})" * several
+    best.tables += [Table("sweep-winner", title, frame)] if rows else []
     best.files[SNIPPET] = snippet(study, values)
-    best.paragraphs[0] += f" {SNIPPET} has it for a study file. "
+    lack = ", once you put your algorithm in as its name" * is_object(entry.source)
+    best.paragraphs[0] += f" {SNIPPET} has it for a study file{lack}. "
+    best.paragraphs[0] += f"It is set against the defaults of {entry.label}. " * several
 
     found = matches(study, trial, values, stored)
     if not (searched := found.get(SEARCHED)):
@@ -95,7 +101,7 @@ def _add_confirmation(
         best.paragraphs.append(f"The ablation path lacks runs: {_AGAIN}.")
     elif steps:
         best.files[ABLATION] = path = ablated.ablation_frame(steps, values, before)
-        best.paragraphs.append(ablated.few_changes(steps, values))
+        best.paragraphs.append(ablated.few_changes(steps, values, real))
         best.details.append(ablated.ablation_section(path, step_seeds(study)))
 
 

@@ -1,7 +1,7 @@
 """Which few changes bring the winner's gain."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 _MOST_OF_THE_GAIN = 0.8  # Shares are uncertain by about 0.1, so more would list changes by chance.
 
 
-def few_changes(steps: Sequence[Step], values: Values) -> str:
+def few_changes(steps: Sequence[Step], values: Values, real: Collection[str]) -> str:
+    """`real` names the parameters whose verdict is that they matter."""
     if steps[-1].gain.verdict != BETTER:
         return "The gain is too small for the ablation's runs to say which changes bring it."
     last = next(n for n, step in enumerate(steps) if step.share >= _MOST_OF_THE_GAIN)
@@ -28,11 +29,17 @@ def few_changes(steps: Sequence[Step], values: Values) -> str:
     if len(names) == total:
         return f"No step of the ablation short of all {total} changes brings nearly all the gain."
     made = listed([f"{name} {shown(values[name])}" for name in names], most=20)
-    return (
+    text = (
         f"Of the winner's {total} changes, {len(names)} bring{'s' * (len(names) == 1)} "
-        f"{_how_much(steps[last].share)} of its gain: {made}. With no other, a run beats one of "
-        f"the defaults {percent(steps[last].gain.chance)} of the time."
+        f"{_how_much(steps[last].share)} of its gain: {made}. With no other change, a run beats a "
+        f"run of the defaults {percent(steps[last].gain.chance)} of the time."
     )
+    if unseen := [name for name in names if name not in real]:
+        text += (
+            " The verdicts compare the trials with each other and not with the defaults, so they "
+            f"can miss such a gain from {listed(unseen, most=20)}."
+        )
+    return text
 
 
 def ablation_frame(steps: Sequence[Step], values: Values, before: Values) -> pd.DataFrame:
@@ -82,10 +89,15 @@ def _how_much(share: float) -> str:
 def _draw(frame: pd.DataFrame, figure: "matplotlib.figure.Figure") -> None:
     labels = ["defaults", *map(style.shortened, frame["parameter"] + " " + frame["winner"])]
     left = min(0.2 + style.text_width(labels), 2.3)
-    (axes,) = style.panels(figure, 1, 1, left=left, bottom=0.45)
+    # Wins soon reach 100% against poor defaults, and then only the shares tell the steps apart.
+    wins, shares = style.panels(figure, 2, 2, left=0.15, bottom=0.45, gutter=left - 0.15)
     places, colour = range(len(labels)), style.colour(0)
-    axes.hlines(places[1:], 100 * frame["low"], 100 * frame["high"], color=colour)
-    axes.plot([50, *100 * frame["wins"]], places, "o:", ms=5, color=colour)
-    axes.set_yticks(places, labels)
-    axes.set(ylim=(len(labels) - 0.5, -0.5), xlabel="wins against the defaults (%)")
-    axes.grid(axis="x")
+    wins.hlines(places[1:], 100 * frame["low"], 100 * frame["high"], color=colour)
+    for axes, points, names, title in (
+        (wins, [50, *100 * frame["wins"]], labels, "wins against the defaults (%)"),
+        (shares, [0, *100 * frame["share"]], [""] * len(labels), "share of the gain (%)"),
+    ):
+        axes.plot(points, places, "o:", ms=5, color=colour)
+        axes.set_yticks(places, names)
+        axes.set(ylim=(len(labels) - 0.5, -0.5), xlabel=title)
+        axes.grid(axis="x")

@@ -13,6 +13,9 @@ from study.kinds.sweep.trials.space import Floats, Values
 from study.kinds.sweep.tuning.race import race_of
 from study.model import SWEEPABLE_SETTINGS, ProblemEntry, Study
 from study.model.trial import defaults, entry_of
+from study.user_code import is_object
+
+_NAMELESS = "# It was a Python object. As its name, give file.py:name, or from Python the object.\n"
 
 
 def best_trial(outcomes: TrialRuns) -> int | None:
@@ -47,7 +50,8 @@ def snippet(study: Study, values: Values) -> str:
     }
     params = {"params": tuned.params} if tuned.params else {}
     item = {"name": tuned.source, "label": f"{tuned.label}-tuned", **settings, **params}
-    return yaml.safe_dump({"algorithms": [item]}, sort_keys=False, allow_unicode=True)
+    text = yaml.safe_dump({"algorithms": [item]}, sort_keys=False, allow_unicode=True)
+    return _NAMELESS * is_object(tuned.source) + text
 
 
 def median_values(runs: Floats, problems: Sequence[ProblemEntry]) -> Floats:

@@ -167,6 +167,40 @@ def test_the_winner_of_a_real_tuning_is_a_study_file_s_algorithm(tmp_path):
     assert (tuned.params["cr"], tuned.population) == pytest.approx((best["cr"], best["population"]))
 
 
+def test_the_winner_of_an_object_asks_for_a_name(tmp_path):
+    study = sweep_study("tune", SPACE, 12, confirm_runs=2)
+    entry = study.algorithms[0].model_copy(update={"source": "<object>:toy"})
+    words, _ = findings(swept(study.model_copy(update={"algorithms": (entry,)}), tmp_path, plain))
+    assert "for a study file, once you put your algorithm in as its name." in words
+    assert (tmp_path / "winner.yaml").read_text().startswith("# It was a Python object.")
+
+
+@pytest.mark.parametrize(("racing", "said"), [(1, "its first trials fix"), (2, "its mean rank")])
+def test_the_trials_scores_are_what_the_report_says(racing, said, tmp_path):
+    results = swept(sweep_study("tune", SPACE, 30, 6, racing=racing), tmp_path, plain)
+    section = sweep_sections(results)[-1]
+    assert said in section.paragraphs[0]
+    runs = results.runs.dropna(subset="trial")
+    ranks = ((runs["best"].rank() - 0.5) / len(runs)).groupby(runs["trial"]).mean()
+    best = section.tables[0].frame
+    assert (best["score"].to_list() == pytest.approx(ranks[best["trial"]].to_list())) == (
+        racing > 1
+    )
+
+    (figure,) = section.figures
+    figure.draw(drawn := matplotlib.figure.Figure(figure.size))
+    assert drawn.axes[0].lines[-1].get_xydata()[-1].tolist() == [29, best["score"].min()]
+
+
+def test_a_few_numeric_choices_do_not_read_as_a_range(tmp_path):
+    space = [Axis(name="a", choices=(0.9, 1.0)), Axis(name="b", choices=tuple(range(20)))]
+    study = sweep_study("tune", space, 16, 1, confirm_runs=0)
+    results = swept(study, tmp_path, lambda v, seed, _: redraw(seed, *v.values()))
+    few, many = sweep_sections(results)[0].tables[0].frame["mostly tried"]
+    assert few == "0.9, 1"
+    assert re.fullmatch(r"\d+ to \d+", many)
+
+
 def test_the_winner_keeps_the_settings_that_were_not_swept():
     entry = algorithm_entry("de", population=50, constraints="death")
     (item,) = yaml.safe_load(snippet(small_study([entry]), {"cr": 0.25}))["algorithms"]

@@ -1,11 +1,13 @@
 """The winner on held-out problems, and the path to it, for responses whose truth is known."""
 
+import matplotlib.figure
 import pandas as pd
 import pytest
 from scipy import stats
 
 from study.kinds import read_study
 from study.kinds.sweep.findings import sweep_sections
+from study.kinds.sweep.recommendation.ablated import ablation_section
 from study.kinds.sweep.trials.follow_up_sizes import follow_up_runs
 from study.model import Axis, ProblemEntry
 from study.model.plan import run_seed
@@ -96,6 +98,28 @@ def test_changes_that_bring_nothing_come_last_and_are_left_out_of_the_finding(tm
     assert "Of the winner's 6 changes, 2 bring" in said
     assert "of its gain: e 1 and b 1." in said
     assert path["share"][1:].to_list() == pytest.approx([1] * 5, abs=0.15)
+    assert "can miss" not in said
+
+
+def test_a_gain_that_the_verdicts_missed_is_explained_and_drawn(tmp_path):
+    def response(v, seed, problem):
+        # On the search's seeds, b and c help too little and too unevenly for a verdict.
+        early = 0.01 * (v["b"] + v["c"]) * (seed == searched[0])
+        late = 2 * v["b"] * (seed not in searched)
+        return 0.001 * redraw(seed, v["a"]) - 5 * v["a"] - early - late
+
+    searched = [run_seed(1, problem, 2, run) for problem in ("p0", "p1") for run in range(8)]
+    said, path = ablated(tmp_path, switches("abc"), response)
+    assert "b and c are within noise" in said
+    assert "a 1 and b 1." in said
+    assert "so they can miss such a gain from b." in said
+
+    (figure,) = ablation_section(path, 30).figures
+    figure.draw(drawn := matplotlib.figure.Figure(figure.size))
+    wins, shares = (axes.lines[0].get_xdata() for axes in drawn.axes)
+    assert list(wins) == [50, 100, 100, 100]
+    # The mean ranks are 7/8, 5/8, and twice 2/8.
+    assert list(shares) == pytest.approx([0, 40, 100, 100])
 
 
 def test_no_gain_has_no_path_and_a_users_file_of_that_name_stays(tmp_path):

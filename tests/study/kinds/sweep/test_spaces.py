@@ -115,6 +115,9 @@ def test_tuning_chooses_among_algorithms(run):
     overall = table(results, "sensitivity.csv").query("problem == 'overall'")
     assert list(overall["parameter"]) == ["algorithm", "leap.step", "climb.step"]
     assert "own.py:climb" in (results.folder / "winner.yaml").read_text()
+    finding = sweep_sections(results)[0]
+    assert "for a study file. It is set against the defaults of climb." in finding.paragraphs[1]
+    assert finding.tables[1].title.endswith(" (climb)")
 
     index, naming = Index(results.folder, results.study), Naming(results.study)
     for group, _ in index.new_rows():
