@@ -2,7 +2,7 @@
 
 Each tunes on CEC2022, and its winner is then run on CEC2017, on seeds of that repetition's own.
 The measure is the chance that a run of one tuner's winner beats a run of another's. No tuner is
-given the defaults. It takes about a quarter of an hour, and needs Debian's r-cran-irace.
+given the defaults. It takes about 20 minutes, and needs Debian's r-cran-irace.
 """
 
 import functools
