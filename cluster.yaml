@@ -19,7 +19,7 @@ auth:
 # Ray's ports run any code that is sent to them. With this, only holders of your token can send it.
 auth_mode: token
 
-# Ray's warning about mounted files is for Docker.
+# `ray up` may warn about these mounts. That concerns Docker, which is not used here.
 file_mounts:
   # From the checkout's top folder, one by one, so that .venv and results stay here.
   ~/swarmstudy/pyproject.toml: pyproject.toml

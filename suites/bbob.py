@@ -79,7 +79,7 @@ class _Objective:
         except ImportError:
             raise InputError(
                 "the bbob suite needs the package ioh, on every machine that computes. "
-                "Install it with: pip install 'swarmstudy[bbob]'"
+                "Install it with: pip install 'ioh>=0.3.22,<0.5'"
             ) from None
         self._arguments = function, instance, dim, optimum
         self._function = ioh.get_problem(function, instance, dim, ioh.ProblemClass.BBOB)

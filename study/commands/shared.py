@@ -62,6 +62,8 @@ def run_request(request: "Request", dry_run: bool, **options: Any) -> NoReturn:
     try:
         ending = run_study(request, Options(**options), console)
     except KeyboardInterrupt:
-        say(console, "Stopped. The finished runs are kept, and the same command resumes.")
+        journalled = any(problem.simulation for problem in request.study.problems)
+        kept = "runs and simulation calls" if journalled else "runs"
+        say(console, f"Stopped. The finished {kept} are kept, and the same command resumes.")
         raise
     sys.exit(FAILED if ending.failed else 0)

@@ -1,5 +1,8 @@
 import pickle
+import re
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -62,7 +65,9 @@ def test_bad_input_is_refused(id, dim, message):
         get_problem(id, dim)
 
 
-def test_without_the_extra_the_message_says_how_to_get_it(monkeypatch):
+def test_without_the_extra_the_message_names_its_package_since_no_index_has_ours(monkeypatch):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    (requirement,) = project["optional-dependencies"]["bbob"]
     monkeypatch.setitem(sys.modules, "ioh", None)
-    with pytest.raises(InputError, match=r"pip install 'swarmstudy\[bbob\]'"):
+    with pytest.raises(InputError, match=re.escape(f"pip install '{requirement}'")):
         read_study({"algorithms": "de", "problems": "bbob", "budget": {"evaluations": 9}})

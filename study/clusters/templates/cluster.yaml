@@ -18,7 +18,7 @@ auth:
 
 @auth@
 
-# Ray's warning about mounted files is for Docker.
+# `ray up` may warn about these mounts. That concerns Docker, which is not used here.
 file_mounts:
 @uploads@
 rsync_exclude: [__pycache__]
