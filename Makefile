@@ -15,6 +15,7 @@ setup: .venv/installed
 run: setup
 	$(BIN)/swarmstudy run examples/demo.yaml
 	$(BIN)/swarmstudy run examples/demo-sweep.yaml
+	$(BIN)/swarmstudy run examples/demo-restart.yaml
 
 test: setup
 	$(PYTEST) -m "not long"

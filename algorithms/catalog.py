@@ -11,7 +11,8 @@ from algorithms.declaration import Algorithm, Search, algorithm
 from swarmstudy.errors import InputError, suggest
 
 # Each file in these folders holds the algorithm that it is named after, and its ablations.
-FAMILIES = ("papers", "parents", "rivals", "baselines")
+# `tuned` has only presets.
+FAMILIES = ("papers", "parents", "rivals", "baselines", "tuned")
 
 
 def get_algorithm(id: str | Algorithm | Search) -> Algorithm:

@@ -27,14 +27,17 @@ def _algorithms() -> Iterator[str]:
         if not a.preset_of
     )
     yield _table(["Id", "Family", "Algorithm", "Source", "Least population"], rows)
-    yield "An ablation is an algorithm with other defaults, and has the same source."
+    yield (
+        "A preset is an algorithm with other defaults, and has the same source: a paper's "
+        "ablation, or [a tuned setting](presets.md)."
+    )
     known = all_algorithms()
     ablations = (
         [f"`{a.name}`", a.title, f"[`{a.preset_of}`](#{a.preset_of})", _changes(a, base)]
         for a in known.values()
         if (base := known.get(a.preset_of or ""))
     )
-    yield _table(["Id", "Ablation", "Of", "With"], ablations)
+    yield _table(["Id", "Preset", "Of", "With"], ablations)
 
 
 def _parameters() -> Iterator[str]:
@@ -52,6 +55,8 @@ def _parameters() -> Iterator[str]:
 
 def _changes(ablation: Algorithm, base: Algorithm) -> str:
     changed = ablation.resolve().items() - base.resolve().items()
+    if ablation.own_population != base.own_population:
+        changed.add(("population", ablation.default_population(1)))
     return ", ".join(f"`{name}: {_shown(value)}`" for name, value in sorted(changed))
 
 

@@ -78,6 +78,8 @@ def _ablation(declared: Algorithm) -> Iterator[Line]:
         for own in declared.parameters
         if own.default != parent.parameter(own.name).default
     ]
+    if declared.own_population != parent.own_population:
+        changes.insert(0, f"population={declared.default_population(1)}")
     yield f"{declared.name}  ", "bold cyan", declared.title
     yield "  ", "", f"{parent.name} with {', '.join(changes)}"
     yield _BLANK

@@ -37,7 +37,8 @@ def test_a_budget_of_iterations_reports_the_evaluations_used(name, iterations):
     result = optimize(recording.problem, name, iterations=iterations, seed=1)
     recording.check(result)
     assert result.nit == iterations
-    assert result.nfev >= 30 + (iterations - 1)
+    first = min(30, get_algorithm(name).default_population(recording.problem.dim))
+    assert result.nfev >= first + (iterations - 1)
 
 
 def trace(name, seed):

@@ -20,6 +20,8 @@ def audit_request(names: Sequence[str]) -> Request:
         # A function of the user's may share its name with a built-in algorithm or another file's.
         label = name.strip() if is_reference(name) else declared.name
         population = max(POPULATION, declared.min_population)
+        if declared.preset_of and declared.own_population:  # It was tuned with the rest.
+            population = declared.default_population(DIM)
         algorithms[label] = {"name": name, "label": label, "population": population}
     request = read_request(
         {

@@ -207,6 +207,9 @@ def test_the_winner_keeps_the_settings_that_were_not_swept():
     assert (item["population"], item["constraints"], item["params"]["cr"]) == (50, "death", 0.25)
 
 
-@pytest.mark.parametrize("file", sorted(Path(__file__).parents[4].glob("examples/*sweep*.yaml")))
+EXAMPLES = sorted((Path(__file__).parents[4] / "examples").rglob("*.yaml"))
+
+
+@pytest.mark.parametrize("file", [file for file in EXAMPLES if "\nsweep:" in file.read_text()])
 def test_the_examples_are_valid_sweeps(file):
     assert read_study(file).study.sweep

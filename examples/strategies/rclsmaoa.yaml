@@ -1,5 +1,5 @@
-# RCLSMAOA with each of its three strategies on and off, at an equal number of evaluations.
-name: rclsmaoa-ablation
+# Each paper's strategies on and off, at an equal number of evaluations.
+name: rclsmaoa-strategies
 algorithms: [rclsmaoa]
 problems: cec2022
 dims: 10

@@ -1,0 +1,1 @@
+"""The papers' algorithms with the settings that tuning found."""

@@ -1,0 +1,26 @@
+# Which parameters of each of the five papers' algorithms matter on CEC2022?
+name: aoblmoa-parameters
+algorithms: [aoblmoa]
+problems: cec2022
+dims: 10
+budget: {evaluations: 15000}
+runs: 3
+seed: 1
+tracking: {granularity: cell}
+sweep:
+  method: morris
+  trials: 336  # 24 paths
+  space:
+    population: {low: 5, high: 200, log: true}
+    a1: {low: 0.1, high: 3}
+    a2: {low: 0.1, high: 3}
+    a3: {low: 0.1, high: 3}
+    beta: {low: 1e-6, high: 4, log: true}
+    g_max: {low: 0.1, high: 1}
+    g_min: {low: 0.1, high: 1}
+    velocity_limit: {low: 0.01, high: 1, log: true}
+    mating_share: {low: 0.05, high: 1}
+    alpha: {low: 0.01, high: 0.9}
+    delta: {low: 0.01, high: 0.9}
+    exploration: {low: 0.1, high: 1}
+    levy_beta: {low: 1.1, high: 1.99}

@@ -1,0 +1,22 @@
+# Which parameters of each of the five papers' algorithms matter on CEC2022?
+name: mao-parameters
+algorithms: [mao]
+problems: cec2022
+dims: 10
+budget: {evaluations: 15000}
+runs: 3
+seed: 1
+tracking: {granularity: cell}
+sweep:
+  method: morris
+  trials: 240  # 24 paths
+  space:
+    population: {low: 5, high: 200, log: true}
+    restart_limit: {low: 1, high: 200, log: true}
+    chaos: {low: 3.6, high: 4}
+    alpha: {low: 0.01, high: 0.9}
+    delta: {low: 0.01, high: 0.9}
+    exploration: {low: 0.1, high: 1}
+    levy_beta: {low: 1.1, high: 1.99}
+    levy_scale: {low: 0.001, high: 10, log: true}
+    spiral_radius: {low: 0.01, high: 20, log: true}

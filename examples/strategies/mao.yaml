@@ -1,0 +1,15 @@
+# Each paper's strategies on and off, at an equal number of evaluations.
+name: mao-strategies
+algorithms: [mao]
+problems: cec2022
+dims: 10
+budget: {evaluations: 15000}
+runs: 30
+seed: 1
+tracking: {granularity: cell}
+sweep:
+  method: grid
+  space:
+    opposition: [false, true]
+    chaotic_search: [false, true]
+    restart: [false, true]
