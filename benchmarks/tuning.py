@@ -2,7 +2,7 @@
 
 Each tunes on CEC2022, and its winner is then run on CEC2017, on seeds of that repetition's own.
 The measure is the chance that a run of one tuner's winner beats a run of another's. No tuner is
-given the defaults. It takes about 20 minutes, and needs Debian's r-cran-irace.
+given the defaults. It takes about 15 minutes, and needs Debian's r-cran-irace.
 """
 
 import functools
@@ -19,10 +19,13 @@ from study.model import Study
 from suites import get_problem
 
 RUNS = 2000
-SEEDS = range(101, 109)  # The racing was developed on 1 to 10.
+SEEDS = range(201, 217)  # The search was developed on seeds below 200.
 
-_HELD_OUT = [f"cec2017/f{number}" for number in (1, *range(3, 31))]
-_HELD_OUT_RUNS = 8
+_PROBLEMS = {
+    "held out": [f"cec2017/f{number}" for number in (1, *range(3, 31))],
+    "searched": [f"cec2022/f{number}" for number in range(1, 13)],
+}
+_JUDGING_RUNS = 8
 _SWITCH = [True, False]
 _POPULATION = {"low": 10, "high": 100, "log": True}
 SPACES = {
@@ -54,26 +57,27 @@ TUNERS: dict[str, tuple[Tuner, int]] = {
     "the defaults": (lambda study: {}, RUNS),
 }
 _MATCHES = (
-    ("tune", "irace", 0.5),
-    ("tune at half the runs", "irace", 0.5),
-    ("tune", "plain TPE", 0.5),
-    ("tune", "tune without racing", None),
-    ("tune", "the defaults", None),
+    ("tune", "irace", "held out", 0.5),
+    ("tune at half the runs", "irace", "held out", 0.5),
+    ("tune", "plain TPE", "held out", 0.5),
+    ("tune", "tune without racing", "held out", None),
+    ("tune", "the defaults", "held out", None),
+    ("tune", "irace", "searched", None),
 )
 
 
 def figures() -> Iterator[Figure]:
     for algorithm in SPACES:
-        for ours, theirs, target in _MATCHES:
+        for ours, theirs, problems, target in _MATCHES:
             if theirs == "irace" and not shutil.which("Rscript"):
                 continue
             sides = (
-                np.array([held_out(algorithm, tuner, seed) for seed in SEEDS])
+                np.array([judged(algorithm, tuner, seed, problems) for seed in SEEDS])
                 for tuner in (ours, theirs)
             )
             chance, reach = win_rate(*sides)
             yield Figure(
-                f"{algorithm}: {ours} beats {theirs}",
+                f"{algorithm}, {problems}: {ours} beats {theirs}",
                 chance,
                 target,
                 f"95% interval {chance - reach:.3f} to {chance + reach:.3f}, {len(SEEDS)} tunings",
@@ -81,13 +85,18 @@ def figures() -> Iterator[Figure]:
 
 
 @functools.cache
-def held_out(algorithm: str, tuner: str, seed: int) -> Floats:
-    """The results of a tuner's winner, as [problem, run]."""
+def tuned(algorithm: str, tuner: str, seed: int) -> tuple[Study, Values]:
     tune, runs = TUNERS[tuner]
     study = tuners.study_of(algorithm, SPACES[algorithm], runs, seed)
-    values = tune(study)
-    seeds = range(1000 * seed, 1000 * seed + _HELD_OUT_RUNS)
-    problems = (get_problem(id, tuners.DIM) for id in _HELD_OUT)
+    return study, tune(study)
+
+
+@functools.cache
+def judged(algorithm: str, tuner: str, seed: int, which: str) -> Floats:
+    """The results of a tuner's winner on fresh seeds, as [problem, run]."""
+    study, values = tuned(algorithm, tuner, seed)
+    seeds = range(1000 * seed, 1000 * seed + _JUDGING_RUNS)
+    problems = (get_problem(id, tuners.DIM) for id in _PROBLEMS[which])
     return np.array([[tuners.run(study, values, p, each) for each in seeds] for p in problems])
 
 

@@ -1,4 +1,4 @@
-"""Where tuning's trials come from: Optuna's TPE, or a sampler of the user's.
+"""Where tuning's trials come from: Optuna's TPE with recombination, or the user's sampler.
 
 A sampler works on a study in memory that holds only what its trial may know. So it proposes the
 same whatever the order in which runs end, and whatever is done to a storage meanwhile.
@@ -6,10 +6,13 @@ same whatever the order in which runs end, and whatever is done to a storage mea
 
 import contextlib
 import copy
+import heapq
 import inspect
+import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import optuna
 from optuna.samplers import BaseSampler, BruteForceSampler, GridSampler, TPESampler
 from optuna.trial import TrialState
@@ -18,16 +21,25 @@ from study.kinds.sweep.trials.runs import TrialRuns
 from study.kinds.sweep.trials.sizes import pilot_size, sweep_of
 from study.kinds.sweep.trials.space import Values, distribution, grid_levels, holds, suggest
 from study.kinds.sweep.tuning.race import Race, score_of
+from study.kinds.sweep.tuning.recombination import recombined
 from study.model import Study
 from study.model.plan import run_seed
 from swarmstudy.errors import InputError
 
 _RANKED_BITS = 3  # The ranks are renewed before the trials have grown by a quarter.
+_RANDOM_PER_AXIS, _MOST_RANDOM = 5, 64
+_GOOD_SHARE, _LEAST_GOOD = 0.15, 8
+_CANDIDATES = 3
+_TPE_EVERY = 4  # trials. The others are recombined.
 _REFUSED = 2.0  # worse than any score. Samplers learn nothing from a trial that has failed.
 
 
 class Proposer:
-    """TPE. New runs change the ranks, so from time to time it gets a new study."""
+    """TPE and recombination by turns. New runs change the ranks, so TPE's study is made anew.
+
+    Most scores rest on three runs. With its own settings TPE trusts the first lucky few, and never
+    leaves them: so it begins later, and picks among fewer candidates.
+    """
 
     stopped = False  # whether the sampler has ended the search
 
@@ -37,7 +49,7 @@ class Proposer:
         self._space = {axis.name: distribution(axis) for axis in self._sweep.space}
         self._batch: dict[tuple[int, int], Values] = {}  # by what is known, and trial
         self._optuna = optuna.create_study()
-        self._count = 0  # of the trials that it has been told
+        self._told: list[tuple[float, Values]] = []  # each trial's score and values
         self._ranked = 0  # among how many they are ranked
 
     def tell(self, count: int) -> None:
@@ -57,33 +69,43 @@ class Proposer:
         return False
 
     def _proposed(self, known: int, trials: range) -> Iterator[Values]:
+        self._learn(known)
+        seed, space = _seed(self._study, trials.start), self._sweep.space
+        random = min(_RANDOM_PER_AXIS * len(space), _MOST_RANDOM)
+        self._optuna.sampler = TPESampler(
+            n_startup_trials=random,
+            n_ei_candidates=_CANDIDATES,
+            multivariate=True,
+            group=any(axis.when for axis in space),
+            seed=seed,
+        )
+        best = heapq.nsmallest(_good_count(known), self._told, key=lambda told: told[0])
+        good = [values for score, values in best if score < _REFUSED]
+        generator, asked = np.random.default_rng(seed), []
+        for trial in trials:
+            if known >= random and trial % _TPE_EVERY:
+                yield recombined(space, good, generator)
+            else:
+                asked.append(self._optuna.ask())
+                yield suggest(asked[-1], self._study)
+        for running in asked:  # They have kept each other apart, and come back with their ranks.
+            self._optuna.tell(running, state=TrialState.FAIL)
+
+    def _learn(self, known: int) -> None:
         # Ranking anew for every batch would take time quadratic in the trials.
         unit = 1 << max(known.bit_length() - _RANKED_BITS, 0)
         ranked = known and max(known // unit * unit, self._race.pilot)
         if ranked != self._ranked:
-            self._optuna, self._ranked, self._count = optuna.create_study(), ranked, 0
-        for trial in range(self._count, known):
+            self._optuna, self._ranked, self._told = optuna.create_study(), ranked, []
+        for trial in range(len(self._told), known):
             refused = self._outcomes.refused.get(trial)
             values = refused.values if refused else self._outcomes.values[trial]
-            told = optuna.trial.create_trial(
-                params=values,
-                distributions={name: self._space[name] for name in values},
-                value=_REFUSED if refused else self._race.mean_rank(trial, ranked),
+            score = _REFUSED if refused else self._race.expected_rank(trial, ranked)
+            kinds = {name: self._space[name] for name in values}
+            self._optuna.add_trial(
+                optuna.trial.create_trial(params=values, distributions=kinds, value=score)
             )
-            self._optuna.add_trial(told)
-        self._count = known
-        self._optuna.sampler = TPESampler(
-            n_startup_trials=1,
-            multivariate=True,
-            group=any(axis.when for axis in self._sweep.space),
-            seed=_seed(self._study, trials.start),
-        )
-        asked = []
-        for _ in trials:
-            asked.append(self._optuna.ask())
-            yield suggest(asked[-1], self._study)
-        for running in asked:  # They have kept each other apart, and come back with their ranks.
-            self._optuna.tell(running, state=TrialState.FAIL)
+            self._told.append((score, values))
 
 
 class UsersProposer(Proposer):
@@ -94,6 +116,7 @@ class UsersProposer(Proposer):
         with self._blamed():
             self._optuna: _Stoppable = _Stoppable(_made(sampler, self._study))
         self._asked: list[optuna.Trial] = []
+        self._count = 0  # of the trials that it has been told
 
     def tell(self, count: int) -> None:
         for trial in range(self._count, count):
@@ -179,6 +202,10 @@ class _Stoppable(optuna.Study):
 
     def stop(self) -> None:
         self.stopped = True
+
+
+def _good_count(trials: int) -> int:
+    return min(max(math.ceil(_GOOD_SHARE * trials), _LEAST_GOOD), trials // 2)
 
 
 def _seed(study: Study, trial: int) -> int:

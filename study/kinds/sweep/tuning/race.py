@@ -74,9 +74,10 @@ class Race:
     def pilot_leader(self) -> int:
         return self._standing(self.pilot, ended=False).elites[0]
 
-    def mean_rank(self, trial: int, count: int) -> float:
-        """Among the runs of the first `count` trials."""
-        return float(np.nanmean(self.standing(count).scale(self._fixed(trial))))
+    def expected_rank(self, trial: int, count: int) -> float:
+        """Among the runs of the first `count` trials. The fewer its runs, the nearer the middle."""
+        ranks = self.standing(count).scale(self._fixed(trial))
+        return 0.5 + float(np.nansum(ranks - 0.5) / (np.isfinite(ranks).sum() + _LEAST_STEPS))
 
     def is_hopeless(self, trial: int) -> bool:
         standing = self.standing(self.known_to(trial))
