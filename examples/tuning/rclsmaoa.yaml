@@ -4,13 +4,12 @@ algorithms: [rclsmaoa]
 problems: cec2022
 dims: [10, 20]
 budget: {evaluations: 15000}
-runs: 2
+runs: 4
 seed: 1
 tracking: {granularity: cell}
 sweep:
   method: tune
-  max_runs: 5000
-  batch: 32  # and as many random trials to begin with
+  max_runs: 20000
   confirm_runs: 15
   holdout: [{name: cec2017, dims: [10, 30]}]
   space:
