@@ -34,7 +34,7 @@ from study.studyfile.request import Request
 from study.tracking import Recorder, tracking_store
 
 _MANY, _REAL = 1000, 24
-_SHORT, _LONG = 0.05, 1.0  # seconds a run
+_SECONDS = {"50 ms": 0.05, "1 s": 1.0}  # of a run
 _WORK, _REAL_WORK = 60, 30  # seconds a worker
 _RUNS, _PROBLEMS = 51, 20
 
@@ -61,17 +61,18 @@ def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         cell, answers = _real_run(Path(scratch))
     with connected("local", _REAL, show_output=False):
-        real = _feed(_real_pool, _REAL, _SHORT, _REAL_WORK)
+        real = [_feed(_real_pool, _REAL, seconds, _REAL_WORK) for seconds in _SECONDS.values()]
         costs = measured_costs(answers, cell)
-    yield Figure(f"Busy share of {_REAL} real workers, runs of 50 ms", real.busy, 0.9, str(real))
 
     def simulated(workers: int, seconds: float, work: float) -> _Fed:
         ray = SimulatedRay(workers, seconds, answers, costs)
         return _feed(functools.partial(simulated_pool, ray), workers, seconds, work)
 
-    alike = simulated(_REAL, _SHORT, _REAL_WORK)
-    yield Figure("The same, simulated", alike.busy, detail=f"{alike}\n    {_charged(costs)}")
-    for seconds, shown in ((_SHORT, "50 ms"), (_LONG, "1 s")):
+    for (shown, seconds), fed in zip(_SECONDS.items(), real, strict=True):
+        measure = f"Busy share of {_REAL} real workers, runs of {shown}"
+        yield Figure(measure, fed.busy, 0.9, str(fed))
+        fed = simulated(_REAL, seconds, _REAL_WORK)
+        yield Figure("The same, simulated", fed.busy, detail=f"{fed}\n    {_charged(costs)}")
         fed = simulated(_MANY, seconds, _WORK)
         measure = f"Busy share of {_MANY:,} simulated workers, runs of {shown}"
         yield Figure(measure, fed.busy, 0.9, str(fed))

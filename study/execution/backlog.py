@@ -1,6 +1,7 @@
 """Runs that wait for a worker, cut into batches by what runs like them have taken."""
 
 import itertools
+import statistics
 from collections import Counter, deque
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ BATCH_SECONDS = 0.25
 # could go round all workers this many times during one.
 _DRIVER_SECONDS, _ROUNDS = 2e-3, 3
 _OVERHEAD_SECONDS = 2e-4  # of a run, however short
+_RECENT = 5  # batches, from which an untried pair's time is guessed
 _MAX_COORDINATES = 1_000_000  # in the best points of one batch
 
 
@@ -34,7 +36,8 @@ class Backlog:
         self._room = 1.0  # the share of a full batch that the next ones get
         self._slices: deque[Slice] = deque()
         self._times: dict[object, float] = {}  # of a run, by its kind
-        self._longest: dict[object, float] = {}  # of those, by algorithm and by problem
+        self._measured: set[object] = set()  # The other kinds' times are guesses.
+        self._recent: dict[object, deque[float]] = {}  # measured, by algorithm and by problem
         # Running totals, so that a batch costs the driver the same with any number of workers.
         self._waiting: Counter[object] = Counter()
 
@@ -54,10 +57,7 @@ class Backlog:
         self._room = min(max(self.batches / (2 * max(workers, 1)), least), 1)
 
     def add(self, part: Slice) -> None:
-        kind = _alike(part.cell)
-        # A large pool takes all runs of a kind before one has ended, and would take them singly.
-        if kind not in self._times and all(each in self._longest for each in kind):
-            self._expect(kind, max(self._longest[each] for each in kind))
+        self._guess(_alike(part.cell))
         self._slices.append(part)
         self._count(_kind(part), len(part.runs))
 
@@ -80,11 +80,12 @@ class Backlog:
 
     def observe(self, cell: Cell, seconds: float, runs: int = 1) -> None:
         """Some runs of the cell have taken `seconds` each."""
-        kind, kept = _alike(cell), 0.75**runs
-        expected = kept * self._times.get(kind, seconds) + (1 - kept) * seconds
-        self._expect(kind, expected)
+        kind = _alike(cell)
+        kept = 0.75**runs if kind in self._measured else 0
+        self._measured.add(kind)
+        self._expect(kind, kept * self._times.get(kind, seconds) + (1 - kept) * seconds)
         for each in kind:
-            self._longest[each] = max(self._longest.get(each, 0.0), expected)
+            self._recent.setdefault(each, deque(maxlen=_RECENT)).append(seconds)
 
     def is_quick(self, batch: list[Slice]) -> bool:
         return all(self._share(_kind(part)) < 1 for part in batch)
@@ -94,6 +95,7 @@ class Backlog:
         batch: list[Slice] = []
         while self._slices:
             part = self._slices[0]
+            self._guess(_alike(part.cell))
             each, dim = self._share(_kind(part)), part.cell.problem.dim
             count = min(int(room / each), coordinates // dim, len(part.runs))
             if batch and (count < 1 or each >= 1):
@@ -112,6 +114,14 @@ class Backlog:
     def _share(self, kind: object) -> float:
         """How much of a batch one run fills. A long, untried or suspect run fills it all."""
         return min((self._times.get(kind, self.seconds) + _OVERHEAD_SECONDS) / self.seconds, 1)
+
+    def _guess(self, kind: tuple[object, object]) -> None:
+        """A large pool takes all runs of a kind before one has ended, and would take them singly.
+
+        Medians, since a worker's first run, or one on a busy host, may take far longer.
+        """
+        if kind not in self._measured and all(each in self._recent for each in kind):
+            self._expect(kind, max(statistics.median_low(self._recent[each]) for each in kind))
 
     def _expect(self, kind: object, seconds: float) -> None:
         before = self._share(kind)

@@ -67,6 +67,15 @@ def test_a_new_pair_is_quick_only_if_its_algorithm_and_its_problem_have_been():
     assert [backlog.is_quick([part]) for part in parts] == [True, False, False, False, False]
 
 
+def test_one_slow_run_does_not_make_every_new_pair_go_singly():
+    backlog = Backlog()
+    for seconds in (1, 0.01):
+        backlog.observe(cell("a", "p"), seconds)
+        backlog.observe(cell("b", "q"), seconds)
+    backlog.add(Slice(cell("a", "q"), list(range(1000))))
+    assert len(backlog.take()[0].runs) == pytest.approx(BATCH_SECONDS / 0.01, rel=0.1)
+
+
 def test_a_batch_that_ran_long_gives_back_the_rest_and_a_failure_teaches_nothing():
     backlog, other = Backlog(), cell("b", "q")
     ended = [Record("a", None, "p", 10, 0, 0, status="ok"), Record("b", None, "q", 10, 0, 0)]
