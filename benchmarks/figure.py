@@ -22,5 +22,5 @@ class Figure:
         line = f"{self.measure:<58}{value:>8}"
         if self.target is not None:
             bound = f"{'<=' if self.at_most else '>='} {self.target:g}"
-            line += f"  {bound:<8}{'met' if self.met else 'MISSED'}"
+            line += f"  {bound:<8} {'met' if self.met else 'MISSED'}"
         return f"{line}\n    {self.detail}" if self.detail else line
