@@ -1,6 +1,6 @@
 # The least supply power for a one-transistor amplifier, with ngspice as the solver.
 #   sudo apt install ngspice
-#   swarmstudy run examples/amplifier/study.yaml
+#   swarmstudy run study.yaml
 name: amplifier
 algorithms: [lshade, cmaes]
 runs: 2

@@ -57,8 +57,7 @@ def run_request(request: "Request", dry_run: bool, **options: Any) -> NoReturn:
     if dry_run:
         from study.dry_run import print_outlook
 
-        print_outlook(request, Options(**options), console)
-        sys.exit(0)
+        sys.exit(0 if print_outlook(request, Options(**options), console) else 1)
     try:
         ending = run_study(request, Options(**options), console)
     except KeyboardInterrupt:

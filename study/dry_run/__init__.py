@@ -23,8 +23,8 @@ _RUNS_AHEAD = 8  # times as fast, at best, as a simulation's run is on one worke
 _EXTRA = "start-up, compiling and the report"
 
 
-def print_outlook(request: Request, options: Options, console: Console) -> None:
-    """Refuses what the real run would refuse, and starts neither Ray nor MLflow."""
+def print_outlook(request: Request, options: Options, console: Console) -> bool:
+    """Whether the study may work. Refuses what the real run would, and starts no Ray or MLflow."""
     tell = functools.partial(say, console)
     path = lasting(options.out or Path("results", file_name(request.study.name)), tell)
     with sigterm_interrupts():
@@ -35,10 +35,13 @@ def print_outlook(request: Request, options: Options, console: Console) -> None:
         if lacking.count:
             with Timing(lacking, request.code, tell) as timing:
                 times = timing.times()
-            if times:
-                tell(_estimate(lacking, times, timing.cut_off, options))
-                tell(f"It rests on {listed(timing.evidence())}, and leaves out {_EXTRA}.")
+            if not times:
+                tell("Every sample failed, so the study probably would too. Nothing was written.")
+                return False
+            tell(_estimate(lacking, times, timing.cut_off, options))
+            tell(f"It rests on {listed(timing.evidence())}, and leaves out {_EXTRA}.")
     tell("This was a dry run: nothing was written.")
+    return True
 
 
 def wall_seconds(times: Iterable[Times], workers: int) -> float:

@@ -131,7 +131,10 @@ def _algorithm_differences(
 
 def _problem_differences(old: ProblemEntry, new: ProblemEntry) -> Iterator[str]:
     if new.command and _is_edited(old, new):
-        yield f"the command, templates, files, variables or limits of {new.id} have been edited"
+        yield (
+            f"the program of {new.id}, its templates or files, or one of its keys, such as "
+            "variables, limits or timeout, has been edited"
+        )
     elif _is_edited(old, new):
         yield _edited(new.id) + ". Give it a new name to run it beside the old runs"
     before, after = (

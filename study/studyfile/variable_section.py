@@ -10,6 +10,7 @@ from study.user_code.command.templates import NAME
 from swarmstudy.errors import suggest
 
 _KEYS = ("low", "high", "log", "integer", "choices", "unit", "start")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EXAMPLE = "{low: 5, high: 40} or a list of choices, such as [steel, aluminium]"
 
 
@@ -39,6 +40,13 @@ def _variable(name: str, node: Node) -> tuple[Variable, float | None]:
             node.refuse(f"{name} lists a choice twice. Remove one.")
         if start and (chosen := start.text("start")) not in choices:
             start.refuse(f'{name} has no choice "{chosen}". {suggest(chosen, choices)}')
+        if node.is_list and len(choices) == 2 and all(map(_NUMBER.fullmatch, choices)):
+            low, high = sorted(choices, key=float)
+            node.warn(
+                f"{name} takes only the two values {low} and {high}. For the range between them, "
+                f"write {{low: {low}, high: {high}}}. To keep the two without this note, write "
+                f"{{choices: [{', '.join(choices)}]}}."
+            )
         variable = Variable(name=name, choices=choices, unit=unit)
         return variable, choices.index(start.text("start")) if start else None
 

@@ -179,6 +179,12 @@ def test_a_failing_problem_is_named_and_the_rest_is_timed(make, body, cause):
     assert "Estimated time: at least" in output
 
 
+def test_a_study_whose_every_sample_fails_is_said_not_to_work():
+    own_problem("raise RuntimeError('no licence')")
+    write(OWN)
+    assert re.search("(?s)no licence.*Every sample failed", dry(status=1))
+
+
 def test_calls_that_are_journalled_give_the_time_and_are_not_counted_again():
     calls = own_problem("")
     write(OWN.replace("de, ao", "de").replace("runs: 50", "runs: 2"))

@@ -146,7 +146,8 @@ def _problem_section(study: Study, found: Sensitivity) -> Section:
 
 
 def _problem_verdicts(rows: pd.DataFrame) -> tuple[str, str]:
-    floor, nothing = rows["noise_floor"].iloc[0], rows["verdict"].eq(UNJUDGED).all()
+    floor, unsure = rows["noise_floor"].iloc[0], rows["verdict"].eq(UNJUDGED)
+    nothing = unsure.all() or (unsure & rows["p_value"].notna()).any()
     found = ", ".join(mattering(rows)) or (UNJUDGED if nothing else "none")
     return MISSING if pd.isna(floor) else f"{floor:.0%}", found
 

@@ -44,10 +44,9 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
     rows = found.overall
     leading = rows[rows["index"] == LEADING_INDEX[sweep_of(study).method]]
     real = mattering(leading.sort_values("estimate", ascending=False, kind="stable"))
-    rest = list(leading.loc[leading["verdict"] == NOISE, "parameter"])
-    covered = coverage(found.sample) if sweep_of(study).tunes else {}
-    narrow = {name: covered[name].values for name in rest if covered and covered[name].is_narrow}
-    quiet = [name for name in rest if name not in narrow]
+    quiet = list(leading.loc[leading["verdict"] == NOISE, "parameter"])
+    unjudged = leading[leading["verdict"] == UNJUDGED]
+    unproven = list(unjudged.loc[unjudged["p_value"].notna(), "parameter"])
     sentences = []
     if real:
         sentences.append(f"{listed(real, most=20)} {'matters' if len(real) == 1 else 'matter'}.")
@@ -59,35 +58,42 @@ def verdicts(study: Study, found: Sensitivity) -> Iterator[str]:
             sentences.append(f"There is an interaction in {listed(pairs)}.")
     elif not found.sample.centred.any():
         sentences.append(f"All trials tie, so no parameter matters here. {RULE}")
-        quiet, narrow = [], {}
-    elif quiet and not narrow:
+        quiet = []
+    elif quiet and not unproven:
         sentences.append(f"No parameter stands out from the noise: not {', nor '.join(quiet)}.")
-    if quiet and (real or narrow):
+    if quiet and (real or unproven):
         verb = "is" if len(quiet) == 1 else "are"
         sentences.append(f"{listed(quiet, most=20)} {verb} within noise.")
-    if narrow:
-        kept = listed([f"{name} {values}" for name, values in narrow.items()], most=20)
+    if unproven:
+        sentences.append(_left_open(unproven, found.sample))
+    if untested := list(unjudged.loc[unjudged["p_value"].isna(), "parameter"]):
         sentences.append(
-            f"This search cannot say whether {listed(list(narrow), most=20)} "
-            f"{'matters' if len(narrow) == 1 else 'matter'}: it soon kept to {kept}, and shows no "
-            "effect. Other values may be far worse. A sweep with method: morris judges the "
-            "whole ranges."
-        )
-    if unjudged := list(leading.loc[leading["verdict"] == UNJUDGED, "parameter"]):
-        sentences.append(
-            f"{listed(unjudged, most=20)} cannot be judged, as too few trials vary "
-            f"{'it' if len(unjudged) == 1 else 'them'} apart from the rest."
+            f"{listed(untested, most=20)} cannot be judged, as too few trials vary "
+            f"{'it' if len(untested) == 1 else 'them'} apart from the rest."
         )
     large = leading.loc[leading["estimate"] >= _LARGE_INDEX, "parameter"]
     # Some importance is always large, as they add up to 1.
-    if not sweep_of(study).tunes and (unsettled := [n for n in large if n in rest]):
+    if not sweep_of(study).tunes and (unsettled := [n for n in large if n in quiet]):
         sentences.append(
             f"The estimate for {listed(unsettled)} is large, so this sweep may be too small to "
             "tell. Raise runs."
         )
-    if local := [name for name in mattering(found.frame) if name in rest]:
+    if local := [name for name in mattering(found.frame) if name in (*quiet, *unproven)]:
         sentences.append(f"On single problems, though, there is an effect of {listed(local)}.")
     yield " ".join([*sentences, *_grounds(found.sample)])
+
+
+def _left_open(names: list[str], sample: Sample) -> str:
+    covered = coverage(sample)
+    kept = [f"{name} {covered[name].values}" for name in names if covered[name].is_narrow]
+    causes = [f"it soon kept to {listed(kept, most=20)}"] if kept else []
+    if wide := [name for name in names if not covered[name].is_narrow]:
+        causes.append(f"the scores change with {listed(wide, most=20)}, but that may be luck")
+    return (
+        f"This search cannot say whether {listed(names, most=20)} "
+        f"{'matters' if len(names) == 1 else 'matter'}: {'; '.join(causes)}. The effect may be "
+        "large. A sweep with method: morris judges the whole ranges."
+    )
 
 
 def _grounds(sample: Sample) -> Iterator[str]:

@@ -1,4 +1,5 @@
 import time
+import warnings
 import zipfile
 
 import psutil
@@ -23,6 +24,13 @@ def outputs(file, x=(12, 4, 1)):
 
 def variables(**changed):
     return {"variables": PROBLEM["variables"] | changed}
+
+
+def test_two_numbers_in_a_list_get_a_note_on_how_to_write_a_range(tmp_path):
+    with pytest.warns(UserWarning, match=r"only the two values 5 and 40.*\{low: 5, high: 40\}"):
+        read_study(write_bracket(tmp_path, variables(width=[40, 5])))
+    with warnings.catch_warnings(action="error"):
+        read_study(write_bracket(tmp_path, variables(width={"choices": [40, 5]})))
 
 
 def test_one_call_gives_the_objective_and_the_limits(tmp_path):

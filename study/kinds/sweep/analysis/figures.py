@@ -45,7 +45,7 @@ def response_figure(responses: Sequence[Response], matters: set[str], defaults: 
         functools.partial(_draw_responses, responses, matters, defaults),
         _grid_size(len(responses), 1.9),
         "Dots are trials, less the other parameters' effects. Lines join their means, with 95% "
-        "intervals: blue where the parameter matters, grey where it is within noise. A dashed "
+        "intervals: blue where the parameter matters, grey where no effect is shown. A dashed "
         "line marks the default.",
     )
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from study.kinds.sweep.analysis.anova import analyse_grid
-from study.kinds.sweep.analysis.effects import effects, size
+from study.kinds.sweep.analysis.coverage import coverage
+from study.kinds.sweep.analysis.effects import SIZES, effects, size
 from study.kinds.sweep.analysis.f_tests import LEVEL
 from study.kinds.sweep.analysis.importance import RESAMPLES, RESAMPLES_A_PROBLEM, analyse_tuning
 from study.kinds.sweep.analysis.indices import Analysis, Sample
@@ -71,9 +72,10 @@ def sensitivity(outcomes: TrialRuns, trials: list[int]) -> Sensitivity | None:
         return sample, (analyse_grid if sweep.method == "grid" else analyse_sobol)(sample)
 
     sample, overall = analysed(scores, RESAMPLES)
-    rows = _rows({(OVERALL, None): (sample, overall)})
+    rows = _rows({(OVERALL, None): (sample, overall)}, sweep.tunes)
     if len(study.problems) > 1:
-        rows += _rows({p.key: analysed(scores[:, [i]]) for i, p in enumerate(study.problems)})
+        singly = {p.key: analysed(scores[:, [i]]) for i, p in enumerate(study.problems)}
+        rows += _rows(singly, sweep.tunes)
     return Sensitivity(pd.DataFrame(rows, columns=COLUMNS).astype({"dim": "Int64"}), sample)
 
 
@@ -88,7 +90,7 @@ def _as_tried(space: Sequence[Axis], trials: Sequence[Values]) -> tuple[Axis, ..
     return tuple(axes)
 
 
-def _rows(analyses: Mapping[Any, tuple[Sample, Analysis]]) -> list[tuple]:
+def _rows(analyses: Mapping[Any, tuple[Sample, Analysis]], searched: bool) -> list[tuple]:
     """Analyses by (problem, dim), as one family: corrected for parameters and problems together."""
     corrected: dict[Any, dict[tuple[int, ...], float]] = {
         key: dict(analysis.p_values) for key, (_, analysis) in analyses.items()
@@ -106,15 +108,30 @@ def _rows(analyses: Mapping[Any, tuple[Sample, Analysis]]) -> list[tuple]:
     for key, (sample, analysis) in analyses.items():
         p_values, effect = corrected[key], effects(sample, analysis.indices)
         _credit_conditions(sample, p_values, effect)
+        unsettled = _unsettled(sample, effect) if searched else set()
         for axes, *numbers in analysis.indices:
             # An interaction counts only if both its parameters do, so it adds no false alarms.
             p = float(np.max([p_values.get(term, 1.0) for term in (axes, *zip(axes))]))
             verdict = UNJUDGED if math.isnan(p) else MATTERS if p <= LEVEL else NOISE
+            if verdict == NOISE and axes in unsettled:
+                verdict = UNJUDGED
             name = " × ".join(sample.space[axis].name for axis in axes)
             word = size(effect[axes]) if verdict == MATTERS else ""
-            rise = math.nan if verdict == UNJUDGED else effect[axes]
+            rise = math.nan if math.isnan(p) else effect[axes]
             rows.append((name, *numbers, verdict, p, analysis.noise, *key, rise, word))
     return rows
+
+
+def _unsettled(sample: Sample, effect: Mapping[tuple[int, ...], float]) -> set[tuple[int, ...]]:
+    """Where a search that proves no effect is no evidence against one."""
+    if not (sample.values and sample.centred.any()):
+        return set()
+    narrow = {name for name, part in coverage(sample).items() if part.is_narrow}
+    return {
+        axes
+        for axes, rise in effect.items()
+        if rise >= SIZES["medium"] or sample.space[axes[0]].name in narrow
+    }
 
 
 def _credit_conditions(

@@ -27,7 +27,7 @@ def few_changes(steps: Sequence[Step], values: Values, real: Collection[str]) ->
     names = [name for step in steps[: last + 1] for name in step.names]
     total = sum(len(step.names) for step in steps)
     if len(names) == total:
-        return f"No step of the ablation short of all {total} changes brings nearly all the gain."
+        return f"The ablation did not find which few of the {total} changes, if any, are enough."
     made = listed([f"{name} {shown(values[name])}" for name in names], most=20)
     text = (
         f"Of the winner's {total} changes, {len(names)} bring{'s' * (len(names) == 1)} "

@@ -1,5 +1,6 @@
 """The keys of a sweep that say how Optuna searches, and where it is shown."""
 
+import importlib.util
 import inspect
 import pkgutil
 import re
@@ -20,6 +21,8 @@ _OPTIONS = {
 KEYS = (*_OPTIONS, "sampler", "storage")
 
 _OFFERED = ("seed", "search_space")  # to a class or function that makes a sampler
+# Optuna imports these only once the first trials have been paid for.
+_PACKAGES = {"optuna.samplers.CmaEsSampler": "cmaes", "optuna.samplers.GPSampler": "torch"}
 _STORAGES = "a database's URL, or a path such as optuna.db (SQLite) or optuna.log (a journal)"
 
 
@@ -66,6 +69,8 @@ def _sampler(node: Node, context: Context) -> tuple[str, Any]:
         maker = given if hasattr(given, "__name__") else type(given)
         ours = getattr(samplers, maker.__name__, None) is maker
         name = "optuna.samplers." * ours + maker.__name__
+    if name in _PACKAGES and not importlib.util.find_spec(_PACKAGES[name]):
+        node.refuse(f"the sampler {name} needs the package {_PACKAGES[name]}. Install it.")
     if isinstance(given, samplers.BaseSampler):
         return name, given
     if not callable(given) or (isinstance(given, type) and samplers.BaseSampler not in given.mro()):

@@ -66,15 +66,26 @@ class Ablation:
         """The changes before the last step, which reaches the winner."""
         order: list[str] = []
         latest: dict[str, float] = {}
+        known: dict[str, Floats] = {}  # by a contender's note
         while len(order) < len(self._changed) - 1 and (options := self._options(order)):
             if len(options) > 1 and len(order) < GREEDY_STEPS:
-                tried = [self._contender([*order, name]) for name in options]
-                runs = self._fetch(tried, self._study.problems, range(order_seeds(self._study)))
+                tried = [self._with_dependents(order, name) for name in options]
+                if new := [contender for contender in tried if contender.note not in known]:
+                    runs = self._fetch(new, self._study.problems, range(order_seeds(self._study)))
+                    known |= zip((contender.note for contender in new), runs, strict=True)
+                runs = np.array([known[contender.note] for contender in tried])
                 if not is_whole(runs):
                     return None
                 latest = dict(zip(options, self._scores(runs), strict=True))
             order.append(min(options, key=lambda name: latest.get(name, np.inf)))
         return order
+
+    def _with_dependents(self, made: list[str], name: str) -> Contender:
+        """A switch is tried with the changes that wait for it. Alone it may even do harm."""
+        before, alone = self._contender(made), self._contender([*made, name])
+        woken = [n for n in self._changed if n in alone.values and n not in before.values]
+        together = self._contender([*made, name, *woken])
+        return alone if self._refuses(together.values) else together
 
     def _options(self, made: list[str]) -> list[str]:
         """The changes that would act after those `made`, and that the algorithm takes."""

@@ -255,7 +255,21 @@ def test_a_search_that_kept_to_a_corner_does_not_deny_an_effect_elsewhere():
     outcomes = raced(study, response, lambda study: Cornered(0))
     found = sensitivity(outcomes, list(outcomes.values))
     words = " ".join([*prose.verdicts(study, found), *prose.noise(study, found)])
-    assert words.startswith("b is within noise. This search cannot say whether a matters: it soon")
-    assert "kept to a 0.0" in words
+    assert found.overall.set_index("parameter").loc["a", "verdict"] == UNJUDGED
+    assert "This search cannot say whether a " in words
+    assert "it soon kept to a 0.0" in words
     assert "The typical trial has 3 runs" in words
     assert "Noise floor" not in words
+
+
+def test_a_large_effect_that_a_race_cannot_prove_is_not_called_noise():
+    """On one problem, most trials have seed 0 and little else."""
+
+    def response(values, seed, problem):
+        return 5 * values["a"] * (seed % 3 > 0) + 0.1 * redraw(seed, *values.values())
+
+    study = sweep_study("tpe", ranges("ab"), 40, 4, 1)
+    found = sensitivity(outcomes := raced(study, response), list(outcomes.values))
+    row = found.overall.set_index("parameter").loc["a"]
+    assert (row["verdict"], row["p_value"] > 0.05, row["effect"] > 0.14) == (UNJUDGED, True, True)
+    assert "cannot say whether a" in " ".join(prose.verdicts(study, found))

@@ -101,6 +101,16 @@ def test_changes_that_bring_nothing_come_last_and_are_left_out_of_the_finding(tm
     assert "can miss" not in said
 
 
+def test_a_switch_that_helps_only_with_its_own_parameter_is_not_put_off(tmp_path):
+    def response(v, seed, problem):
+        with_switch = v["a"] * (1 - 6 * v.get("b", 0))
+        return with_switch - 0.01 * (v["c"] + v["d"]) + 0.001 * redraw(seed, *v.values())
+
+    a, b, *rest = switches("abcd")
+    _, path = ablated(tmp_path, [a, b.model_copy(update={"when": {"a": (1,)}}), *rest], response)
+    assert path["parameter"].to_list()[:2] == ["a", "b"]
+
+
 def test_a_gain_that_the_verdicts_missed_is_explained_and_drawn(tmp_path):
     def response(v, seed, problem):
         # On the search's seeds, b and c help too little and too unevenly for a verdict.

@@ -150,6 +150,13 @@ def test_a_sampler_that_goes_wrong_is_named(sampler, words, tmp_path):
         run(plan(sampler=sampler), tmp_path)
 
 
+def test_a_sampler_without_its_package_is_refused_before_any_run(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "cmaes", None)
+    with pytest.raises(InputError, match="CmaEsSampler needs the package cmaes"):
+        run(plan(sampler="CmaEsSampler"), tmp_path)
+    assert not any(tmp_path.iterdir())
+
+
 def test_a_folder_keeps_its_sampler(tmp_path):
     run(plan(trials=10, sampler="RandomSampler"), tmp_path)
     run(plan(trials=10, sampler=samplers.RandomSampler), tmp_path)
