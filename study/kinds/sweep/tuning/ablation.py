@@ -77,7 +77,8 @@ class Ablation:
                 if not is_whole(runs):
                     return None
                 latest = dict(zip(options, self._scores(runs), strict=True))
-            order.append(min(options, key=lambda name: latest.get(name, np.inf)))
+            # One that has not been tried alone has waited for the last change, and follows it.
+            order.append(min(options, key=lambda name: latest.get(name, -np.inf)))
         return order
 
     def _with_dependents(self, made: list[str], name: str) -> Contender:
