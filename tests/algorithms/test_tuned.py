@@ -33,7 +33,7 @@ def test_it_keeps_its_population_unless_one_is_given(preset):
     def best(**settings):
         return optimize(problem, preset.name, evaluations=900, seed=1, **settings).fun
 
-    assert best() == best(population=own) != best(population=30)
+    assert best() == best(population=own) != best(population=own + 1)
     assert audit_request([preset.name]).study.algorithms[0].population == own
 
 

@@ -106,10 +106,13 @@ def test_an_extended_design_is_the_larger_design(method, undisturbed, tmp_path):
     assert len(workers.computed) == len(after) - len(before)
 
 
-def test_extended_tuning_confirms_its_new_winner_apart_from_the_old(undisturbed, tmp_path):
-    swept(small("tpe", trials=11), tmp_path)
-    extended, whole = swept(small("tpe"), tmp_path), undisturbed["tpe"]
-    assert record_of(tmp_path)[0] == record_of(whole.folder)[0]
+def test_extended_tuning_confirms_its_new_winner_apart_from_the_old(tmp_path):
+    def bowl(values, seed, problem):
+        return math.dist((values["a"], values["b"]), (0.3, 0.7))
+
+    swept(small("tpe", trials=11), tmp_path / "extended", bowl)
+    extended, whole = (swept(small("tpe"), tmp_path / name, bowl) for name in ("extended", "whole"))
+    assert record_of(extended.folder)[0] == record_of(whole.folder)[0]
     confirming = extended.runs[extended.runs["trial"].isna()]
     assert confirming["algorithm"].value_counts().to_list() == [12, 12, 12]
     assert not set(confirming["seed"]) & set(extended.runs.dropna(subset="trial")["seed"])
