@@ -111,7 +111,8 @@ def test_extended_tuning_confirms_its_new_winner_apart_from_the_old(tmp_path):
         return math.dist((values["a"], values["b"]), (0.3, 0.7))
 
     swept(small("tpe", trials=11), tmp_path / "extended", bowl)
-    extended, whole = (swept(small("tpe"), tmp_path / name, bowl) for name in ("extended", "whole"))
+    longer = small("tpe", trials=64)
+    extended, whole = (swept(longer, tmp_path / name, bowl) for name in ("extended", "whole"))
     assert record_of(extended.folder)[0] == record_of(whole.folder)[0]
     confirming = extended.runs[extended.runs["trial"].isna()]
     assert confirming["algorithm"].value_counts().to_list() == [12, 12, 12]
