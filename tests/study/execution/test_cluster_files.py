@@ -5,6 +5,7 @@ import pytest
 import yaml
 from ray.autoscaler._private.util import prepare_config, validate_config
 
+from study.clusters.files import _launcher_has_tokens
 from study.commands import parcel
 from study.execution.connection import connected
 from study.kinds import kind_of, read_study
@@ -17,8 +18,10 @@ from tests.study.in_process import small_study
 @pytest.mark.parametrize("name", ["cluster.yaml", "cluster/aws.yaml"])
 def test_cluster_files_pass_rays_check_and_upload_the_packages(name):
     config = yaml.safe_load((ROOT / name).read_text())
-    validate_config(prepare_config(config))
     assert config["auth_mode"] == "token"
+    if not _launcher_has_tokens():
+        del config["auth_mode"]
+    validate_config(prepare_config(config))
     uploads = set(config["file_mounts"].values())
     assert uploads == {*PACKAGES, "cluster", "pyproject.toml", "README.md"}
 
